@@ -130,10 +130,6 @@ class Curves(dict[int, Curve]):
         wanted = set(sizes)
         return Curves({size: curve for size, curve in self.items() if size in wanted})
 
-    def with_degree(self, degree: int) -> "Curves":
-        """Return the same points, fitted by polynomials of another degree."""
-        return Curves({size: replace(curve, degree=degree) for size, curve in self.items()})
-
     def at(self, x: Estimate | float) -> Estimate:
         """Return each size's value at ``x``, which may itself be an estimate."""
         return Estimate.stack(curve.at(x) for curve in self.values())

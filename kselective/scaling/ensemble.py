@@ -13,7 +13,7 @@ from ..checks import real_number, whole_number
 from .curves import Curve, Curves, Link, summit
 from .estimate import REPLICAS, Estimate, NotEnoughData, draws_of, generator
 
-_FEWEST = 8  # With fewer realizations than this the bootstrap means nothing.
+FEWEST = 8  # With fewer realizations than this the bootstrap means nothing.
 _BLOCKS = 250
 
 
@@ -182,9 +182,7 @@ class Ensemble:
         """
         if batch is None:
             return self._curves(lambda size, sample: sample.variance() * size, "log")
-        return self._curves(
-            lambda size, s: s.typical_variance(batch) * size, "log", _FEWEST * batch
-        )
+        return self._curves(lambda size, s: s.typical_variance(batch) * size, "log", FEWEST * batch)
 
     def probability(self) -> Curves:
         r"""Return :math:`\Pi`, the probability of being on the branch."""
@@ -193,7 +191,7 @@ class Ensemble:
         return self._curves(lambda size, sample: sample.probability(), "probit")
 
     def _curves(
-        self, measure: Callable[[int, Sample], Estimate], link: Link, fewest: int = _FEWEST
+        self, measure: Callable[[int, Sample], Estimate], link: Link, fewest: int = FEWEST
     ) -> Curves:
         """Measure at every point that has enough realizations, and leave out the others."""
         points: dict[int, list[tuple[float, Estimate, int]]] = {}
@@ -212,5 +210,5 @@ class Ensemble:
 
 
 def _require(count: float, place: str = "at this point") -> None:
-    if count < _FEWEST:
-        raise NotEnoughData(f"Too few samples {place}: {int(count)}, where {_FEWEST} are needed.")
+    if count < FEWEST:
+        raise NotEnoughData(f"Too few samples {place}: {int(count)}, where {FEWEST} are needed.")

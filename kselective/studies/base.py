@@ -43,11 +43,11 @@ class Study(ABC):
         sizes: Sequence[int] | None = None,
         samples: int | Sequence[int] | None = None,
     ) -> None:
-        self.run, self.K, self.plan = run, K, run.settings(self.name)
-        self.sizes = [int(size) for size in (self.plan["sizes"] if sizes is None else sizes)]
+        self.run, self.K, plan = run, K, run.settings(self.name)
+        self.sizes = [int(size) for size in (plan["sizes"] if sizes is None else sizes)]
         if samples is None:
-            planned = np.broadcast_to(self.plan["samples"], len(self.plan["sizes"]))
-            samples = np.interp(np.log(self.sizes), np.log(self.plan["sizes"]), planned).tolist()
+            planned = np.broadcast_to(plan["samples"], len(plan["sizes"]))
+            samples = np.interp(np.log(self.sizes), np.log(plan["sizes"]), planned).tolist()
         if np.size(samples) not in (1, len(self.sizes)):
             run.stop(f"Give one number of samples, or one for each of the {len(self.sizes)} sizes.")
         self.samples = [round(count) for count in np.broadcast_to(samples, len(self.sizes))]
@@ -72,11 +72,8 @@ class Study(ABC):
 
     @cached_property
     def data(self) -> Ensemble:
-        """The realizations of all the `jobs`."""
-        return self.fetch(self.jobs())
-
-    def fetch(self, jobs: list[Job]) -> Ensemble:
-        """Read or simulate some jobs, and add the columns N and `control`."""
+        """The realizations of all the `jobs`, read or simulated, with columns N and `control`."""
+        jobs = self.jobs()
         frames = [
             runs.assign(N=job.substrate.n_nodes, **{self.control: self.control_values(runs["q"])})
             for job, runs in zip(jobs, self.run.fetch(jobs), strict=True)
@@ -103,3 +100,8 @@ class Study(ABC):
 
     def _id(self, key: str) -> str:
         return f"{self.name}.{key}"
+
+
+def critical_exponents(nu: Estimate, G_fit: PowerLaw, chi_fit: PowerLaw) -> dict[str, Estimate]:
+    """Return β, γ and ν̄, given ν̄ and the fits whose slopes are −β/ν̄ and γ/ν̄."""
+    return {"beta": -nu * G_fit.exponent, "gamma": nu * chi_fit.exponent, "nu": nu}

@@ -20,8 +20,11 @@ from ..scaling import (
     line,
     power_law,
 )
+from ..scaling.ensemble import FEWEST
 from ..substrates import CubicLattice
-from .base import Study
+from .base import Study, critical_exponents
+
+_BATCH = 32  # Realizations in each variance of G at the jump.
 
 
 class _OnLattice(Study):
@@ -165,8 +168,7 @@ class Continuous(_OnLattice):
     @cached_property
     def results(self) -> dict[str, Estimate]:
         nu = -1 / self.shift_fit.exponent
-        beta, gamma = -nu * self.G_fit.exponent, nu * self.chi_fit.exponent
-        return {"p_c": self.p_c, "beta": beta, "gamma": gamma, "nu": nu}
+        return {"p_c": self.p_c} | critical_exponents(nu, self.G_fit, self.chi_fit)
 
 
 class Discontinuous(_OnLattice):
@@ -206,12 +208,13 @@ class Discontinuous(_OnLattice):
 
     @cached_property
     def chi(self) -> Curves:
-        """The typical χ of 32 spanning realizations, for the sizes that have 8 such batches."""
-        ample = [n for n, s in zip(self.N, self.central, strict=True) if s.kept.sum() >= 8 * 32]
+        """The typical χ of a batch of spanning realizations, for the sizes with batches enough."""
+        needed = FEWEST * _BATCH
+        ample = [n for n, s in zip(self.N, self.central, strict=True) if s.kept.sum() >= needed]
         if len(ample) < 3:
-            raise NotEnoughData("Too few samples: χ needs three sizes with 256 that span.")
+            raise NotEnoughData(f"Too few samples: χ needs three sizes with {needed} that span.")
         runs = self.data.runs
-        return replace(self.spanning, runs=runs[runs["N"].isin(ample)]).chi(batch=32)
+        return replace(self.spanning, runs=runs[runs["N"].isin(ample)]).chi(batch=_BATCH)
 
     @cached_property
     def chi_fit(self) -> PowerLaw:

@@ -13,7 +13,7 @@ from ..notebook import Job
 from ..plots import degree_label
 from ..scaling import Curves, Ensemble, Estimate, PowerLaw, local_slopes, power_law
 from ..substrates import ErdosRenyi
-from .base import Study
+from .base import Study, critical_exponents
 
 _CENTRE = 10  # The critical point gets this many times the samples of the other points.
 
@@ -114,8 +114,7 @@ class _OnErdosRenyi(Study):
         return {r"$-\beta/\bar\nu$": self.G_fit, r"$\gamma/\bar\nu$": self.chi_fit}
 
     def _exponents(self, nu: Estimate) -> dict[str, Estimate]:
-        beta, gamma = -nu * self.G_fit.exponent, nu * self.chi_fit.exponent
-        return {"z_c": Estimate(self.z_c), "beta": beta, "gamma": gamma, "nu": nu}
+        return {"z_c": Estimate(self.z_c)} | critical_exponents(nu, self.G_fit, self.chi_fit)
 
 
 class Continuous(_OnErdosRenyi):

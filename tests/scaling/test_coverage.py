@@ -54,7 +54,7 @@ def test_fixed_point_and_slope_from_thirty_samples_a_point():
     for _ in range(100):
         spans = rng.random(p.size) < ndtr(ndtri(0.8) + (p - 0.8) / 0.001)
         runs = pd.DataFrame({"N": 1, "p": p, "G": rng.random(p.size), "spans": spans})
-        curves = Ensemble(runs, "p").where("spans").probability().with_degree(1)
+        curves = Ensemble(runs, "p").where("spans").probability()
         points.append(curves.fixed_points()[0])
         slopes.append(curves.slopes(curves.fixed_points())[0])
     assert_covers(points, 0.8)

@@ -84,10 +84,15 @@ class _OnErdosRenyi(Study):
         near, far = local_slopes(gaps, Estimate(rise))[1].value
         return Estimate(round(near, 6), round(abs(far - near), 6))
 
+    @property
+    def divide(self) -> float:
+        """The G above which a realization is on the upper branch: halfway up the jump."""
+        return (self.transition.G_before + self.transition.G_after) / 2
+
     @cached_property
     def branch(self) -> Ensemble:
         """The realizations that G and χ are averaged over: those on the upper branch."""
-        return self.data.where(f"G > {(self.transition.G_before + self.transition.G_after) / 2}")
+        return self.data.where(f"G > {self.divide}")
 
     @cached_property
     def G(self) -> Curves:

@@ -1,10 +1,13 @@
-"""Exact results for infinite random networks with any degree distribution."""
+"""Exact results for infinite random networks with any degrees, and the noise of finite ones."""
 
 from .critical import Transition, transitions
 from .degrees import poisson, regular, scale_free
+from .noise import Ending, Noise
 from .solution import Solution, Trajectory, solve, trajectory
 
 __all__ = [
+    "Ending",
+    "Noise",
     "Solution",
     "Trajectory",
     "Transition",

@@ -66,6 +66,14 @@ def test_page(name, page, book_url):
     page.wait_for_function(f"() => ({OVERFLOW})() <= 1", timeout=5000)
 
 
+def test_every_verdict_is_in_view_on_a_phone(page, book_url):
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.goto(f"{book_url}/notebooks/scorecard.html")
+    verdicts = page.locator("td:last-child strong")
+    edges = verdicts.evaluate_all("all => all.map(one => one.getBoundingClientRect().right)")
+    assert len(edges) > 40 and max(edges) <= 375
+
+
 def test_search_from_the_front_page(page, book_url):
     page.goto(book_url)
     page.wait_for_url("**/intro.html")

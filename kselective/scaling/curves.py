@@ -76,7 +76,7 @@ class Curve:
     def _reach(self) -> tuple[float, float]:
         """The range of the points, and a quarter more on each side."""
         if self.x.size < 2:
-            raise NotEnoughData("A curve needs at least two points that have enough samples.")
+            raise NotEnoughData("Too few samples: a curve needs at least two points with enough.")
         return self.x[0] - np.ptp(self.x) / 4, self.x[-1] + np.ptp(self.x) / 4
 
     def _polynomial(self, x: _Array) -> NDArray:

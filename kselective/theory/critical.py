@@ -72,7 +72,8 @@ def _onsets(process: Process, start: float, end: float) -> list[Transition]:
         at_end = min(s - start, end - s) < 1e-5 * s
         return Solution(process, s, rtol=FINE if at_end else rtol)._remains.growth()
 
-    zeros = all_roots(_thrifty(growth), grid(start, end, process.low, most=60), 1e-10)
+    points = grid(start, end, process.low, most=60)
+    zeros = all_roots(_thrifty(growth), points, _tolerance(process))
     return [Transition(1 - s, "continuous", 0.0, 0.0) for s in zeros]
 
 
@@ -111,7 +112,7 @@ def _jumps(process: Process) -> Iterator[Transition]:
             G = Solution(process, s, x=x).G
             yield Transition(1 - s, "tricritical", G, G)
             points = points[2:]
-        for y in all_roots(margin, points, 1e-15 if process.has_closed_form else 1e-10):
+        for y in all_roots(margin, points, _tolerance(process)):
             s, x = place(y)
             sides = min(s * (1 + _BESIDE), 1), s * (1 - _BESIDE)
             before, after = (Solution(process, side) for side in sides)
@@ -120,6 +121,11 @@ def _jumps(process: Process) -> Iterator[Transition]:
                 yield Transition(1 - s, "hybrid", Solution(process, sides[0], x=x).G, after.G)
             elif before.x < x < after.x:
                 yield Transition(1 - s, "hybrid", before.G, Solution(process, sides[1], x=x).G)
+
+
+def _tolerance(process: Process) -> float:
+    """How closely a root can be located: to the last digits, unless it takes an integration."""
+    return 1e-15 if process.has_closed_form else 1e-10
 
 
 def _thrifty(f: Callable[[float, float], float]) -> Callable[[float], float]:

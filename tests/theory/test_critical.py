@@ -17,7 +17,7 @@ def kinds(degrees, K):
 
 def test_reference_values_on_erdos_renyi():
     jump, onset = transitions(poisson(8), 4)
-    assert (jump.q, onset.q) == pytest.approx((0.236262511106, 0.836137052394), abs=1e-11)
+    assert (jump.q, onset.q) == pytest.approx((0.236262511106, 0.836137052394), abs=5e-13)
     assert (jump.kind, onset.kind) == ("hybrid", "continuous")
     jump, onset = transitions(poisson(8), 3)
     z = 8 * (1 - jump.q), 8 * (1 - onset.q)

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from .. import theory
-from ..checks import degree_range
+from ..checks import degree_range, whole_number
 from ..notebook import Job
 from ..plots import degree_label
 from ..scaling import Curves, Ensemble, Estimate, PowerLaw, local_slopes, power_law
@@ -74,6 +74,11 @@ class _OnErdosRenyi(Study):
     def solve(self, z: float) -> theory.Solution:
         """Return the infinite network's final state at the mean degree ``z``."""
         return theory.solve(theory.poisson(self.z_0), self.K, 1 - z / self.z_0)
+
+    @cached_property
+    def noise(self) -> theory.Noise:
+        """The theory of finite networks at z_c, which needs a single K."""
+        return theory.Noise(self.z_c, whole_number(self.K, "K"))
 
     @cached_property
     def beta_theory(self) -> Estimate:

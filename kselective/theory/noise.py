@@ -65,7 +65,7 @@ class Noise:
         variance, diffusion = _variance(z, K, x)
         valid = x > np.max(x[(variance <= 0) | (diffusion <= 0)], initial=0)
         x, variance, diffusion = x[valid], variance[valid], diffusion[valid]
-        self._mean = CubicSpline(x, [z * clock * process.reserve(1, clock) / K for clock in x])
+        self._mean = CubicSpline(x, [process.removable(1, clock) for clock in x])
         self._variance = CubicSpline(x, variance)
         # We take the noise as Markovian. Rescaled, it is then a Brownian motion in this time.
         self._log_time = CubicSpline(x, diffusion / variance).antiderivative()

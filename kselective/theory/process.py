@@ -70,6 +70,14 @@ class Process:
         used = -math.log(x) if K == 2 else (1 - x ** (K - 2)) / (K - 2)
         return self.on_edge(s * x) - x * used
 
+    def removable(self, s: float, x: float) -> float:
+        """The fraction p_K of nodes at clock ``x``, for one K."""
+        return self.mean * s * x * self.reserve(s, x) / self.high
+
+    def removed(self, s: float, x: float) -> float:
+        """The fraction of nodes removed by clock ``x``, for one K."""
+        return self.mean * s * (1 - x**2) / (2 * self.high)
+
     def stop(self, s: float) -> float:
         """The largest x at which the reserve is spent."""
 

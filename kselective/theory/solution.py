@@ -62,7 +62,7 @@ class Solution:
         if self.x == 1:
             return 0.0
         if process.low == process.high:
-            return process.mean * s * (1 - self.x**2) / (2 * process.high)
+            return process.removed(s, self.x)
         return float(np.interp(-self.x, -self._history.x, self._history.t))
 
     def __repr__(self) -> str:
@@ -132,11 +132,10 @@ def trajectory(degrees: ArrayLike, K: Degrees, q: float) -> Trajectory:
     """
     process, s = prepare(degrees, K), 1 - real_number(q, "q", 0, 1)
     if s > 0 and process.low == process.high and not process.takes_isolated:
-        z, stop = process.mean * s, max(Solution(process, s).x, X_MIN)
-        x = np.union1d(np.linspace(X_MIN, 1, 401), stop)[::-1]
-        t = z * (1 - x**2) / (2 * process.high)
-        p_K = z * x * np.array([process.reserve(s, clock) for clock in x]) / process.high
-        return Trajectory(t, p_K, float(t[x == stop][0]))
+        stop = max(Solution(process, s).x, X_MIN)
+        clock = np.union1d(np.linspace(X_MIN, 1, 401), stop)[::-1]
+        t, p_K = np.transpose([(process.removed(s, x), process.removable(s, x)) for x in clock])
+        return Trajectory(t, p_K, process.removed(s, stop))
     if process.is_idle(s):
         end = Solution(process, s).removed
         return Trajectory(np.array([0, end]), np.array([end, 0]), end)

@@ -14,6 +14,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import Collection, LineCollection, PathCollection, QuadMesh
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 from numpy.typing import ArrayLike
 from PIL import Image
 
@@ -128,11 +129,23 @@ def show(fig: Figure, alt: str) -> None:
     """
     from IPython.display import display
 
+    for ax in fig.axes:
+        if ax.get_yscale() == "log":
+            _label_log_scale(ax)
     alt = " ".join(alt.split())
     picture = base64.b64encode(to_png(fig)).decode()
     bundle = {"image/png": picture, "text/plain": f"{alt}\n{digest(fig)}"}
     display(bundle, raw=True, metadata={"image/png": {"alt": alt}})
     plt.close(fig)
+
+
+def _label_log_scale(ax: Axes) -> None:
+    """Label plain numbers in between, where the y axis may hold only one power of ten."""
+    low, high = ax.get_ylim()
+    if high < 100 * low:
+        ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 5 * low else range(1, 10)))
+        ax.yaxis.set_major_formatter("{x:g}")
+    ax.yaxis.set_minor_formatter(NullFormatter())
 
 
 def to_png(fig: Figure) -> bytes:

@@ -92,7 +92,7 @@ def readable(scores: pd.DataFrame) -> pd.DataFrame:
     text = {
         "paper": scores["printed"].fillna("> 0"),
         "ours": ["not measured" if np.isnan(v) else str(Estimate(v, e)) for v, e in pairs],
-        "distance": [f"{d:.1f}" if np.isfinite(d) else "–" for d in scores["distance"]],
+        "distance": [_rough(distance) for distance in scores["distance"]],
         "verdict": scores["verdict"],
     }
     return pd.DataFrame(text).set_axis(scores["claim"].to_list())
@@ -107,6 +107,12 @@ def write(scores: pd.DataFrame, path: str | Path) -> None:
     text, path = table.to_csv(lineterminator="\n").encode(), Path(path).expanduser()
     if not path.is_file() or path.read_bytes() != text:  # The book may be read-only.
         path.write_bytes(text)
+
+
+def _rough(distance: float) -> str:
+    if not np.isfinite(distance):
+        return "–"
+    return "> 100" if distance > 100 else f"{distance:.1f}"
 
 
 def _ratio(difference: float, error: float) -> float:

@@ -1,4 +1,4 @@
-"""The examples in the book's prose pages give the output that they show."""
+"""The book's prose pages: their examples give the output shown, and the API is complete."""
 
 import doctest
 import re
@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+import kselective as ks
 from kselective import cli
 
 PAGES = {path.name: path.read_text() for path in (Path(__file__).parents[1] / "book").glob("*.md")}
@@ -34,3 +35,9 @@ def test_commands(page, capsys):
         command, _, shown = session.partition("\n")
         assert cli.main(shlex.split(command)) == 0
         assert capsys.readouterr().out.strip() == shown.strip()
+
+
+def test_the_api_page_lists_every_public_name():
+    listed = re.findall(r"(?m)^\.\. auto\w+:: (\S+?)(?:\(\))?$", PAGES["api.md"])
+    parts = {part for name in listed for part in name.split(".")}
+    assert {*ks.__all__, *ks.theory.__all__, *ks.scaling.__all__} <= parts

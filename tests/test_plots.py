@@ -49,6 +49,13 @@ def test_means_have_standard_errors():
     assert ax.collections[0].get_segments()[0] == pytest.approx(np.array([[0.5, 0.2], [0.5, 0.4]]))
 
 
+@pytest.mark.parametrize("limits", [(0.03, 0.09), (0.021, 0.099), (1.3e-4, 8e-3), (11, 9e4)])
+def test_a_logarithmic_axis_can_be_read(limits):
+    fig, (ax,) = plots.panels(yscale="log", ylim=limits)
+    plots.show(fig, "An empty panel.")
+    assert 2 <= sum(limits[0] <= tick <= limits[1] for tick in ax.get_yticks()) <= 9
+
+
 def test_the_small_png_keeps_white_and_the_colours():
     fig, (ax,) = plots.panels()
     ax.bar([0], [1], color="#0072B2")

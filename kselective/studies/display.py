@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import MaxNLocator
 
 from .. import notebook, plots, verdicts
 from ..scaling import Collapse, Curves, Ensemble, Estimate, NotEnoughData, PowerLaw
@@ -59,11 +59,6 @@ def power_law(ax: Axes, fit: PowerLaw, ylabel: str, exponent: str) -> None:
         plots.points(ax, [n], [y], [error], styles.get(n, 0), markersize=6, **plain)
     ax.set(xscale="log", yscale="log", xlabel="$N$", ylabel=ylabel)
     ax.set_title(f"${exponent} = {fit.exponent}$", loc="right")
-    low, high = ax.get_ylim()
-    if high < 30 * low:
-        ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 4 * low else range(1, 10)))
-        ax.yaxis.set_major_formatter("{x:g}")
-    ax.yaxis.set_minor_formatter(NullFormatter())
 
 
 def collapse(ax: Axes, scaled: Collapse, xlabel: str, ylabel: str) -> None:

@@ -32,5 +32,5 @@ def cost(name):
 
 @pytest.mark.parametrize("name", ["fig3_substrates", *STUDIES])
 def test_the_cost_of_the_paper_preset(name):
-    stated = re.search(rf"\| `{name}` \| ([\d.]+) \| ([\d.]+) \|", GUIDE).groups()
+    stated = re.search(rf"\| `{name}` \| ([\d.]+) \| (?:< 0\.1|([\d.]+)) \|", GUIDE).groups("0")
     assert tuple(map(float, stated)) == pytest.approx(cost(name), rel=0.1, abs=0.05)

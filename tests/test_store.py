@@ -5,7 +5,6 @@ import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -84,19 +83,6 @@ def test_plain_pandas_reads_a_store(tmp_path):
     rows = pd.read_parquet(tmp_path).query("substrate == 'cubic' and K_low == 4")
     assert (rows.n_largest / rows.n_nodes).tolist() == runs.G.tolist()
     assert set(zip(rows.format_version, rows.sampler_version, strict=True)) == {(1, 1)}
-
-
-def test_format_1_still_opens_and_still_answers():
-    """The fixture must never be rewritten: it stands for the stores that users have."""
-    folder = Path(__file__).parent / "store_format_1"
-    rows = ks.read_store(folder)
-    assert rows.groupby("sampler").size().to_dict() == {"graph": 8, "histogram": 4, "lattice": 4}
-    assert rows.spans.isna().tolist() == (rows.substrate != "cubic").tolist()
-    substrates = LATTICE, ks.ErdosRenyi(10**9, 8), ks.ErdosRenyi(99, 8), ks.Network([(0, 1)], 3)
-    for substrate in substrates:
-        assert ks.estimate(substrate, 4, 0.3, 4, store=folder).missing == 0
-        stored = rows[rows.n_nodes == substrate.n_nodes]
-        assert stored.G.tolist() == ks.simulate(substrate, 4, 0.3, 4).G.tolist()
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from PIL import Image, PngImagePlugin
 
 import kselective as ks
-from kselective import plots
+from kselective.book import plots
 
 K, z, n = 4, 8, 10**7
 

@@ -3,52 +3,44 @@
 Names are imported at their first use, so that ``import kselective`` is instant.
 """
 
+# ruff: noqa: F401
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-if TYPE_CHECKING:
-    from . import datasets, scaling, theory, valley
-    from .network import Network
-    from .polymer import polymer_network
-    from .reading import read_network
-    from .simulation import Cost, Trace, estimate, simulate, trace
-    from .store import StoreError, compact_store, read_store
-    from .substrates import CubicLattice, ErdosRenyi
+from . import moved, substrates
 
-__all__ = [
-    "Cost",
-    "CubicLattice",
-    "ErdosRenyi",
-    "Network",
-    "StoreError",
-    "Trace",
-    "compact_store",
-    "datasets",
-    "estimate",
-    "polymer_network",
-    "read_network",
-    "read_store",
-    "scaling",
-    "simulate",
-    "theory",
-    "trace",
-    "valley",
-]
+if TYPE_CHECKING:  # For editors and type checkers, which do not follow __getattr__.
+    from . import scaling, theory
+    from .reading import datasets, read_network
+    from .scaling import valley
+    from .simulation import (
+        Cost,
+        StoreError,
+        Trace,
+        compact_store,
+        estimate,
+        read_store,
+        simulate,
+        trace,
+    )
+    from .substrates import polymer
+    from .substrates.cubic import CubicLattice
+    from .substrates.er import ErdosRenyi
+    from .substrates.network import Network
+    from .substrates.polymer import polymer_network
 
 _HOMES = {
-    "network": ["Network"],
-    "polymer": ["polymer_network"],
-    "reading": ["read_network"],
-    "simulation": ["Cost", "Trace", "estimate", "simulate", "trace"],
-    "store": ["StoreError", "compact_store", "read_store"],
-    "substrates": ["CubicLattice", "ErdosRenyi"],
+    **dict.fromkeys(substrates.FILES, "substrates"),
+    **dict.fromkeys(["simulate", "estimate", "Cost", "trace", "Trace"], "simulation"),
+    **dict.fromkeys(["read_store", "compact_store", "StoreError"], "simulation"),
+    "read_network": "reading",
 }
+__all__ = sorted([*_HOMES, "datasets", "polymer", "scaling", "theory", "valley"])
 
 
 def __getattr__(name: str) -> Any:
-    for module, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(f".{module}", __name__), name)
+    if name in _HOMES:
+        return getattr(import_module(f".{_HOMES[name]}", __name__), name)
     if name in __all__:
         return import_module(f".{name}", __name__)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,8 +1,10 @@
 """Fixtures for the notebooks, the built book and the browser."""
 
+import difflib
 import functools
 import http.server
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -29,6 +31,18 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.xdist_group("book"))  # One worker, and so one build.
         if item.path.suffix == ".ipynb":
             item.parent.skip_compare += ("stderr",)  # nbval would compare progress bars.
+            item.format_output_compare = functools.partial(name_the_panels, item)
+
+
+def name_the_panels(item, form, saved, fresh):
+    """Put the changed figure and panels at the top of nbval's report, and the lines below them."""
+    lines = difflib.ndiff(str(saved).splitlines(), str(fresh).splitlines())
+    changed = [line for line in lines if line[0] in "+-"]
+    places = [
+        match[1] for line in changed if (match := re.match(r". (.+, (panel|whole).*?) \| ", line))
+    ]
+    item.comparison_traceback += [f"{place} changed" for place in dict.fromkeys(places)]
+    item.comparison_traceback += [f"mismatch '{form}' (- saved, + now):", *changed]
 
 
 @pytest.fixture(scope="session")

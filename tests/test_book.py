@@ -8,7 +8,7 @@ import pytest
 import yaml
 from PIL import Image
 
-from kselective import plots
+from kselective.book import plots
 
 ROOT = Path(__file__).parents[1]
 TOC = yaml.safe_load((ROOT / "_toc.yml").read_text())

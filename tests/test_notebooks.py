@@ -10,7 +10,7 @@ import pandas as pd
 import papermill
 import pytest
 
-from kselective import verdicts
+from kselective.book import verdicts
 
 TESTS = Path(__file__).parent
 NOTEBOOKS = sorted((TESTS.parent / "notebooks").glob("*.ipynb"))

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..checks import whole_number
-from ..network import Network
+from ..substrates.network import Network
 from . import edges, formats, text
 from .options import Options
 

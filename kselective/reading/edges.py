@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from ..network import Network
+from ..substrates.network import Network
 from .formats import read_entries
 from .headers import named_ends, read_rows, split_header
 from .matrices import WIDE, read_matrix

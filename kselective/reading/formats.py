@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import scipy.io
 
-from ..network import Network
+from ..substrates.network import Network
 from .matrices import numbers_in
 from .nodes import Integers, two_sided
 from .options import Options, fault, quote

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from ..network import Network
+from ..substrates.network import Network
 from .nodes import two_sided
 from .options import Options, fault, quote
 from .rows import MAX_TITLE, NUMBER, Rows, is_index, is_number, matches

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from ..network import Network
+from ..substrates.network import Network
 from .options import Options, fault, quote
 from .rows import NUMBER, matches
 

@@ -9,28 +9,18 @@ from numpy.typing import NDArray
 from .jit import is_set, kernel, prefetch
 from .queue import LOOKAHEAD, draw_to_head
 from .random import Stream, start_stream, uniform
-from .records import Flag, Rule, Table, note_progress
+from .records import Call, Flag, Log, Rule, Table, note_progress
 
 Nodes: TypeAlias = NDArray[np.int32]
 
+MAX_NODES = 2**31 - 1
 _REMOVED = -1  # Stands in for the degree of a removed node.
 
 
 @kernel
-def sample_network(
-    edges: Nodes,
-    starts: Table,
-    neighbours: Nodes,
-    q: float,
-    rule: Rule,
-    key: Stream,
-    samples: Table,
-    out: Table,
-    history: Table,
-    order: Table,
-    stop: Flag,
-) -> None:
+def sample_network(edges: Nodes, starts: Table, neighbours: Nodes, q: float, call: Call) -> None:
     """Fill a row of ``out`` for each sample index. The adjacency lists serve when ``q = 0``."""
+    rule, key, samples, out, log, stop = call
     n, stream = len(starts) - 1, np.empty(4, np.uint64)
     for row in range(len(samples)):
         if is_set(stop):
@@ -38,29 +28,20 @@ def sample_network(
         start_stream(key, samples[row], stream)
         if q > 0:
             starts, neighbours = adjacency(n, _dilute(stream, edges, q), stop)
-        _run(stream, starts, neighbours, rule, out[row], history, order, stop)
+        _run(stream, starts, neighbours, rule, out[row], log, stop)
 
 
 @kernel
-def sample_random_graphs(
-    n: int,
-    z: float,
-    rule: Rule,
-    key: Stream,
-    samples: Table,
-    out: Table,
-    history: Table,
-    order: Table,
-    stop: Flag,
-) -> None:
+def sample_random_graphs(n: int, z: float, call: Call) -> None:
     """Fill a row of ``out`` for each sample index, each on a new G(n, p) of mean degree z."""
+    rule, key, samples, out, log, stop = call
     stream = np.empty(4, np.uint64)
     for row in range(len(samples)):
         if is_set(stop):
             return
         start_stream(key, samples[row], stream)
         starts, neighbours = adjacency(n, _random_edges(stream, n, z, stop), stop)
-        _run(stream, starts, neighbours, rule, out[row], history, order, stop)
+        _run(stream, starts, neighbours, rule, out[row], log, stop)
 
 
 @kernel
@@ -112,14 +93,7 @@ def adjacency(n: int, edges: Nodes, stop: Flag) -> tuple[Table, Nodes]:
 
 @kernel
 def _run(
-    stream: Stream,
-    starts: Table,
-    neighbours: Nodes,
-    rule: Rule,
-    out: Table,
-    history: Table,
-    order: Table,
-    stop: Flag,
+    stream: Stream, starts: Table, neighbours: Nodes, rule: Rule, out: Table, log: Log, stop: Flag
 ) -> None:
     n = len(starts) - 1
     degree, queue = np.empty(n, np.int32), np.empty(n + LOOKAHEAD, np.uint32)
@@ -130,7 +104,7 @@ def _run(
             queue[tail] = i
             tail += 1
     candidates = tail
-    note_progress(history, 0, candidates)
+    note_progress(log, 0, candidates)
     while head < tail and not is_set(stop):
         if not rule.parallel:
             mixed = draw_to_head(stream, queue, head, mixed, tail, stop)
@@ -153,10 +127,10 @@ def _run(
                 if degree[j] == rule.high:
                     queue[tail] = j
                     tail += 1
-        if len(order):
-            order[removed] = i
+        if len(log.order):
+            log.order[removed] = i
         removed += 1
-        note_progress(history, removed, candidates)
+        note_progress(log, removed, candidates)
     out[0] = _largest_component(starts, neighbours, degree, stop)
     out[1], out[2] = removed, (degree == 0).sum()
 

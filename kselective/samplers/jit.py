@@ -1,6 +1,5 @@
 """How kernels are compiled and cached, and the machine instructions that numba lacks."""
 
-import contextlib
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
@@ -10,14 +9,11 @@ import numba
 import numpy as np
 import platformdirs
 from llvmlite import ir
-from numba.core import cgutils, types
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-
 _numba: Any = numba  # Its type stubs leave out the settings used here.
-
 
 # Casts. int() keeps an unsigned number unsigned, and mixing the two kinds gives a float. An
 # unsigned index also spares the test for a negative one.
@@ -33,25 +29,36 @@ def _cache_folder() -> str:
     return str(Path(base) / hashlib.sha256(sources).hexdigest()[:16])
 
 
-_CACHE_FOLDER = _cache_folder()
+def _without_reference_counts() -> dict[str, bool]:
+    """The one private option that we use, if this numba has it. `make bench` shows its worth."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}
+
+
+_CACHE_FOLDER, _LEAN = _cache_folder(), _without_reference_counts()
 
 
 def kernel(function: Function) -> Function:
     """Compile at the first call, release the GIL, and cache wherever a folder is writable."""
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    options = {"nogil": True, "error_model": "numpy"}
     usual, _numba.config.CACHE_DIR = _numba.config.CACHE_DIR, _CACHE_FOLDER
-    with contextlib.suppress(RuntimeError):  # Raised when no folder is writable.
-        compiled.enable_caching()
-    _numba.config.CACHE_DIR = usual
-    return cast(Function, compiled)
+    try:
+        return cast(Function, _numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # No folder is writable.
+        return cast(Function, _numba.njit(**options)(function))
+    finally:
+        _numba.config.CACHE_DIR = usual
 
 
 def lean(function: Function, *, merge: bool = False) -> Function:
     """Compile a function that only kernels call, and that allocates no array.
 
-    numba then leaves out its atomic reference counts, which can cost more than the work.
+    numba can then leave out its atomic reference counts, which may cost more than the work.
     """
-    return cast(Function, _numba.njit(_nrt=False, forceinline=merge, error_model="numpy")(function))
+    return cast(Function, _numba.njit(forceinline=merge, error_model="numpy", **_LEAN)(function))
 
 
 def inline(function: Function) -> Function:
@@ -59,68 +66,60 @@ def inline(function: Function) -> Function:
     return lean(function, merge=True)
 
 
-def instruction(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Define a function by the LLVM code it emits. Callers leave out its first argument."""
-    return intrinsic(function)
+# Each intrinsic returns its signature, and a function that emits its LLVM code.
+_intrinsic: Callable[[Any], Callable[..., Any]] = intrinsic
+_BIT, _BYTE, _INT, _WORD, _WIDE = map(ir.IntType, (1, 8, 32, 64, 128))
 
 
-@instruction
+@_intrinsic
 def count_bits(_: Any, word: Any) -> Any:
     """Number of set bits."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return context.cast(builder, builder.ctpop(args[0]), word, types.int64)
-
-    return types.int64(word), emit
+    return numba.int64(numba.uint64), lambda _, builder, __, args: builder.ctpop(args[0])
 
 
-@instruction
+@_intrinsic
 def lowest_bit(_: Any, word: Any) -> Any:
     """Position of the lowest set bit of a nonzero word."""
+    return numba.int64(numba.uint64), lambda _, builder, __, args: builder.cttz(args[0], _BIT(1))
+
+
+@_intrinsic
+def high_product(_: Any, a: Any, b: Any) -> Any:
+    """The upper word of the 128-bit product of two unsigned words."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return context.cast(builder, builder.cttz(args[0], cgutils.true_bit), word, types.int64)
+        product = builder.mul(builder.zext(args[0], _WIDE), builder.zext(args[1], _WIDE))
+        return builder.trunc(builder.lshr(product, _WIDE(64)), _WORD)
 
-    return types.int64(word), emit
+    return numba.uint64(numba.uint64, numba.uint64), emit
 
 
-@instruction
-def wide_product(_: Any, a: Any, b: Any) -> Any:
-    """High and low words of the 128-bit product of two unsigned words."""
-
+@_intrinsic
+def _prefetch(_: Any, address: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        wide, word = ir.IntType(128), ir.IntType(64)
-        product = builder.mul(builder.zext(args[0], wide), builder.zext(args[1], wide))
-        halves = builder.lshr(product, wide(64)), product
-        return context.make_tuple(
-            builder, signature.return_type, [builder.trunc(half, word) for half in halves]
-        )
+        kind = ir.FunctionType(ir.VoidType(), [_BYTE.as_pointer(), _INT, _INT, _INT])
+        call = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
+        builder.call(call, [builder.inttoptr(args[0], kind.args[0]), _INT(0), _INT(3), _INT(1)])
+        return args[0]
 
-    return types.UniTuple(types.uint64, 2)(types.uint64, types.uint64), emit
+    return numba.int64(numba.int64), emit
 
 
-@instruction
-def prefetch(_: Any, array: Any, index: Any) -> Any:
+@_intrinsic
+def _load_atomic(_: Any, address: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load_atomic(builder.inttoptr(args[0], _BYTE.as_pointer()), "monotonic", 1)
+
+    return numba.uint8(numba.int64), emit
+
+
+@inline
+def prefetch(array: Any, index: Any) -> None:
     """Start loading ``array[index]`` into the cache. An index out of bounds is harmless."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        data = context.make_array(array)(context, builder, args[0]).data
-        address = builder.bitcast(builder.gep(data, [args[1]]), cgutils.voidptr_t)
-        int32 = cgutils.int32_t
-        kind = ir.FunctionType(ir.VoidType(), [address.type, int32, int32, int32])
-        call = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(call, [address, int32(0), int32(3), int32(1)])
-        return context.get_dummy_value()
-
-    return types.void(array, types.int64), emit
+    _prefetch(i64(array.ctypes.data) + i64(index) * array.itemsize)
 
 
-@instruction
-def is_set(_: Any, flag: Any) -> Any:
+@inline
+def is_set(flag: Any) -> bool:
     """Read a one-byte flag that another thread may set; a plain read is hoisted out of loops."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        data = context.make_array(flag)(context, builder, args[0]).data
-        return cgutils.is_true(builder, builder.load_atomic(data, "monotonic", 1))
-
-    return types.boolean(flag), emit
+    return _load_atomic(flag.ctypes.data) != 0

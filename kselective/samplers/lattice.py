@@ -18,30 +18,17 @@ from .clusters import measure, new_search
 from .jit import count_bits, i64, is_set, kernel, lean, lowest_bit, prefetch, u64
 from .queue import LOOKAHEAD, Queue, compact, draw_to_head
 from .random import Stream, start_stream
-from .records import Flag, Rule, Table, note_progress
+from .records import Call, Flag, Log, Rule, Table, note_progress
 
 _WITHOUT_BOND_BACK = ~np.array([8, 16, 32, 1, 2, 4], np.uint8)
 
 
 @kernel
 def sample_lattices(
-    sites: Sites,
-    queue: Queue,
-    frontier: Table,
-    side: int,
-    q: float,
-    rule: Rule,
-    key: Stream,
-    samples: Table,
-    out: Table,
-    history: Table,
-    order: Table,
-    stop: Flag,
+    sites: Sites, queue: Queue, frontier: Table, side: int, q: float, call: Call
 ) -> None:
-    """Fill a row of ``out`` for each sample index.
-
-    The first three arrays are working space. They come from NumPy, which asks for huge pages.
-    """
+    """Fill a row of ``out`` for each sample index. The three arrays are working space."""
+    rule, key, samples, out, log, stop = call
     stream, words = np.empty(4, np.uint64), sites.view(np.uint64)
     search = new_search(frontier, side)
     usual = offsets(0, 0, side)
@@ -52,7 +39,7 @@ def sample_lattices(
         if is_set(stop):
             return
         count = _find_candidates(words, side**3, rule, queue, stop)
-        removed = _remove_all(stream, sites, side, steps, rule, queue, count, history, order, stop)
+        removed = _remove_all(stream, sites, side, steps, rule, queue, count, log, stop)
         dense = 6 * (1 - q) - 2 * rule.low * removed / side**3 > 3  # The mean degree, roughly.
         largest, bonded, spans = measure(sites, words, side, dense, search, stop)
         out[row, 0] = max(largest, removed < side**3)
@@ -90,14 +77,13 @@ def _remove_all(
     rule: Rule,
     queue: Queue,
     tail: int,
-    history: Table,
-    order: Table,
+    log: Log,
     stop: Flag,
 ) -> int:
     """Run the process to its end, and return how many sites it removed."""
     head = mixed = removed = round_end = 0
     candidates, uncached = tail, side > 64
-    note_progress(history, 0, candidates)
+    note_progress(log, 0, candidates)
     while head < tail and not is_set(stop):
         if head > 4096 + (tail - head) // 4:
             compact(queue, head, tail)
@@ -135,11 +121,11 @@ def _remove_all(
             degree = count_bits(after & BONDS) - (after & SEEN)
             queue[u64(tail)] = other  # Written always, kept if it qualifies: no branch.
             tail += degree == rule.high
-            if len(history):
+            if len(log.history):
                 candidates += (degree == rule.high) - (degree == rule.low - 1)
-        if len(order):
-            order[removed] = site
+        if len(log.order):
+            log.order[removed] = site
         removed += 1
         candidates -= 1
-        note_progress(history, removed, candidates)
+        note_progress(log, removed, candidates)
     return removed

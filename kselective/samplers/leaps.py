@@ -12,7 +12,7 @@ import numpy as np
 from .exploration import largest_component
 from .jit import inline, is_set, kernel, lean
 from .random import Stream, below, binomial, poisson, start_stream
-from .records import Flag, Rule, Table, note_progress
+from .records import Call, Flag, Log, Rule, note_progress
 from .stubs import (
     Histogram,
     Scratch,
@@ -29,17 +29,9 @@ _TANGLES_PER_LEAP = 40  # Sets the size of a leap, by the work that cannot be do
 
 
 @kernel
-def sample_histograms(
-    n: int,
-    z: float,
-    rule: Rule,
-    key: Stream,
-    samples: Table,
-    out: Table,
-    history: Table,
-    stop: Flag,
-) -> None:
+def sample_histograms(n: int, z: float, call: Call) -> None:
     """Fill a row of ``out`` for each sample index."""
+    rule, key, samples, out, log, stop = call
     degrees = int(z + 12 * math.sqrt(z)) + 50  # A Poisson degree reaches this with P < 1e-32.
     stream, scratch = np.empty(4, np.uint64), new_scratch(degrees)
     for row in range(len(samples)):
@@ -50,14 +42,14 @@ def sample_histograms(
         histogram[0] = n
         add_stubs(stream, histogram, 2 * poisson(stream, n * z / 2), scratch)
         histogram = histogram[: np.flatnonzero(histogram)[-1] + 1]
-        removed = _remove_all(stream, histogram, rule, scratch, history, stop)
+        removed = _remove_all(stream, histogram, rule, scratch, log, stop)
         out[row, 1], out[row, 2] = removed, histogram[0]
         out[row, 0] = largest_component(stream, histogram, scratch, stop)
 
 
 @kernel
 def _remove_all(
-    stream: Stream, histogram: Histogram, rule: Rule, scratch: Scratch, history: Table, stop: Flag
+    stream: Stream, histogram: Histogram, rule: Rule, scratch: Scratch, log: Log, stop: Flag
 ) -> int:
     """Run the process to its end, and return how many nodes it removed."""
     low, high = rule.low, min(rule.high, len(histogram) - 1)
@@ -66,7 +58,7 @@ def _remove_all(
         candidates = 0
         for k in range(low, high + 1):
             candidates += histogram[k]
-        note_progress(history, removed, candidates)
+        note_progress(log, removed, candidates)
         if candidates == 0:
             break
         if rule.parallel or high == 0:

@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .jit import i64, inline, lean, u64, wide_product
+from .jit import high_product, i64, inline, lean, u64
 
 Stream: TypeAlias = NDArray[np.uint64]
 
@@ -52,9 +52,10 @@ def below(stream: Stream, bound: int) -> int:
     """Exactly uniform on ``range(bound)``, by Lemire's method (arXiv:1805.10941)."""
     limit = u64(bound)
     while True:
-        high, low = wide_product(random_word(stream), limit)
+        word = random_word(stream)
+        low = word * limit
         if low >= limit or low >= (u64(0) - limit) % limit:
-            return i64(high)
+            return i64(high_product(word, limit))
 
 
 @inline

@@ -12,8 +12,8 @@ Flag: TypeAlias = NDArray[np.uint8]
 
 Table: TypeAlias = NDArray[np.int64]
 
-COUNTS = ("n_largest", "n_removed", "n_isolated", "spans")
-"""The columns of a sampler's output, which has a row for each realization."""
+COUNTS = ("n_largest", "n_removed", "n_isolated")
+"""The first columns of a sampler's output, which has a row for each realization."""
 
 
 class Rule(NamedTuple):
@@ -24,19 +24,31 @@ class Rule(NamedTuple):
     parallel: bool
 
 
-def new_history(n_nodes: int, points: int) -> Table:
-    """Room for about ``points`` rows (removed, candidates) of a traced realization.
+class Log(NamedTuple):
+    """Room for the details of a traced realization. An empty array records nothing."""
 
-    The first row holds the number of removals that share a row. An empty history records nothing.
-    """
-    history = np.full((min(points, n_nodes) + 2, 2), -1)
-    history[0] = -(-n_nodes // min(points, n_nodes))
-    return history
+    stride: int  # This many removals share a row of the history.
+    history: Table  # Rows (removed, candidates).
+    order: Table  # The removed nodes, first to last.
+
+
+NO_LOG = Log(1, np.empty((0, 2), np.int64), np.empty(0, np.int64))
+
+
+class Call(NamedTuple):
+    """The last argument of every sampler. The key and a sample index start a random stream."""
+
+    rule: Rule
+    key: NDArray[np.uint64]
+    samples: Table
+    out: Table
+    log: Log
+    stop: Flag
 
 
 @inline
-def note_progress(history: Table, removed: int, candidates: int) -> None:
+def note_progress(log: Log, removed: int, candidates: int) -> None:
     """Record a point of the curve p_K(t), if the realization is being traced."""
-    if len(history):
-        row = 1 - (-removed // history[0, 0])
-        history[row, 0], history[row, 1] = removed, candidates
+    if len(log.history):
+        row = (removed + log.stride - 1) // log.stride
+        log.history[row, 0], log.history[row, 1] = removed, candidates

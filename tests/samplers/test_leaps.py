@@ -9,9 +9,9 @@ from scipy import stats
 
 import kselective as ks
 from kselective.samplers import exploration, graph, leaps, stubs
-from kselective.samplers.records import Rule
+from kselective.samplers.records import NO_LOG, Rule
 
-GO, NO_HISTORY, NO_ORDER = np.zeros(1, np.uint8), np.empty((0, 2), np.int64), np.empty(0, np.int64)
+GO = np.zeros(1, np.uint8)
 
 
 @pytest.fixture
@@ -29,7 +29,7 @@ def on_explicit_multigraphs(n, z, rule, samples, rng, stream):
     out = np.zeros((samples, 4), np.int64)
     for row in out:
         edges = rng.integers(n, size=(rng.poisson(n * z / 2), 2), dtype=np.int32)
-        graph._run(stream, *graph.adjacency(n, edges, GO), rule, row, NO_HISTORY, NO_ORDER, GO)
+        graph._run(stream, *graph.adjacency(n, edges, GO), rule, row, NO_LOG, GO)
     return out[:, :2]
 
 

@@ -1,0 +1,94 @@
+"""A figure as text, so that nbval, which ignores pictures, notices when one changes."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import Collection, LineCollection, PathCollection, QuadMesh
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+from matplotlib.ticker import FixedLocator
+
+
+def digest(fig: Figure, name: str = "Figure") -> str:
+    """Describe what a reader sees, in lines that each start with their figure and panel.
+
+    Data keep three digits: a change of 1% shows, and a change in the last bits does not.
+
+    Examples
+    --------
+    >>> ax = Figure().add_subplot(xlabel="$N$", yscale="log", title="Growth")
+    >>> _ = ax.plot([1, 2, 3], [1, 4, 9], "ko")
+    >>> print(digest(ax.figure, "Fig. 9"))
+    Fig. 9, panel 1 | text: Growth
+    Fig. 9, panel 1 | x axis: $N$, linear, 2 values 2.79 1.86
+    Fig. 9, panel 1 | y axis: , log, 2 values 7.79 2.87
+    Fig. 9, panel 1 | line #000000 o None: 3 values 2.43 1.65; 3 values 5.84 2.43
+    """
+    places = {"whole": list(_words(fig.texts, fig.legends))}
+    for number, ax in enumerate(fig.axes, 1):
+        letter = ax.get_title("left")
+        panel = f"panel {letter if letter.startswith('(') else number}"
+        places[panel] = list(_describe(ax))
+        places[f"{panel}, inset"] = [line for small in ax.child_axes for line in _describe(small)]
+    return "\n".join(f"{name}, {place} | {line}" for place in places for line in places[place])
+
+
+def _describe(ax: Any) -> Iterator[str]:
+    titles = [ax.get_title(side) for side in ("left", "center", "right")]
+    yield from _words([*titles, *ax.texts], [ax.legend_] if ax.legend_ else [])
+    for axis in (ax.xaxis, ax.yaxis) if ax.axison else ():
+        parts = [axis.get_label_text(), axis.get_scale(), _summary(axis.get_view_interval())]
+        if isinstance(axis.get_major_locator(), FixedLocator):
+            parts += [label.get_text() for label in axis.get_ticklabels()]
+        yield f"{axis.axis_name} axis: {', '.join(parts)}"
+    for kind, columns in _drawn(ax):
+        yield f"{kind}: {'; '.join(map(_summary, columns))}"
+
+
+def _words(texts: list[Any], legends: list[Legend]) -> Iterator[str]:
+    entries = [text for legend in legends for text in (legend.get_title(), *legend.texts)]
+    for kind, items in ("text", texts), ("legend", entries):
+        words = [item if isinstance(item, str) else item.get_text() for item in items]
+        if any(words):
+            yield f"{kind}: " + "; ".join(filter(None, words)).replace("\n", " ")
+
+
+def _drawn(ax: Axes) -> Iterator[tuple[str, list[Any]]]:
+    """The kind and the data columns of each artist."""
+    for line in ax.lines:
+        look = f"{to_hex(line.get_color())} {line.get_marker()} {line.get_linestyle()}"
+        yield f"line {look}", [*np.transpose(line.get_xydata())]
+    for collection in ax.collections:
+        colours = [] if collection.get_array() is None else [collection.get_array()]
+        yield "collection", [*_positions(collection).T, *colours]
+        if isinstance(collection, LineCollection):  # Error bars are tiny beside their positions.
+            bars = [path.vertices for path in collection.get_paths()]
+            yield "lengths", [[np.ptp(np.asarray(bar), axis=0).sum() for bar in bars]]
+    for image in ax.images:
+        yield "image", [image.get_extent(), image.get_array()]
+    # Arrows are left out: their outline depends on the layout.
+    shapes = [patch for patch in ax.patches if not hasattr(patch, "get_arrowstyle")]
+    if shapes:
+        corners = [s.get_patch_transform().transform(s.get_path().vertices) for s in shapes]
+        yield "patches", [*np.concatenate(corners).T]
+
+
+def _positions(collection: Collection) -> np.ndarray:
+    if isinstance(collection, PathCollection):
+        return np.asarray(collection.get_offsets())
+    if isinstance(collection, QuadMesh):
+        return np.reshape(collection.get_coordinates(), (-1, 2))
+    outlines = [np.asarray(path.vertices) for path in collection.get_paths()]
+    return np.concatenate([np.empty((0, 2)), *outlines])
+
+
+def _summary(column: Any) -> str:
+    values: np.ndarray = np.ma.masked_invalid(np.ma.asarray(column, dtype=float)).compressed()
+    # Unequal weights make the order count. Irrational ones keep round data away from the ties
+    # where the last bit would decide the rounding. The root gives small values a say.
+    weights = np.sqrt(np.arange(len(values)) + np.pi) / max(len(values), 1) ** 1.5
+    mean, root = weights @ values, weights @ np.sqrt(abs(values))
+    return f"{len(values)} values {round(mean, 12) + 0:.3g} {round(root, 6):.3g}"

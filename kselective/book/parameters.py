@@ -1,0 +1,122 @@
+"""Turn what people type into values: ``5,16``, ``[1e4, 1e5]``, ``1e6``.
+
+papermill hands most of these over as strings. A parameter's name says what it must be: its last
+word (``er_sizes``) is looked up in ``_PARSERS``, and any other name is read as a Python literal.
+"""
+
+import ast
+import difflib
+import re
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from ..checks import Degrees, degree_range, real_number, whole_number
+
+PRESETS = ("book", "quick", "paper")
+
+
+def parse(name: str, value: object) -> Any:
+    """Return the value that was meant for the parameter ``name``.
+
+    Examples
+    --------
+    >>> parse("K", "5,16"), parse("sizes", "[1e5, 1e4]"), parse("samples", 1e6)
+    ((5, 16), [10000, 100000], 1000000)
+    >>> parse("cubic_Ks", "3, 4, 5:16")
+    [3, 4, (5, 16)]
+    """
+    word = name.rpartition("_")[2]
+    if word == "preset":
+        return _preset(str(value))
+    if word == "Ks" and isinstance(value, str) and re.fullmatch(r"\s*\d+\s*:\s*\d+\s*", value):
+        value = f"[{value}]"  # One range, where "5,16" would be two degrees.
+    meant = _literal(value)
+    if meant is None and word != "seed":
+        return None
+    if word in ("store", "scheduler", "path"):
+        return str(value) if isinstance(value, int | float) else value
+    return _PARSERS[word](meant, name) if word in _PARSERS else meant
+
+
+def check_names(given: Iterable[str], valid: list[str]) -> None:
+    """Refuse a name that is not valid, and suggest the nearest that is."""
+    for name in given:
+        if name not in valid:
+            raise ValueError(
+                f"There is no parameter {name!r}. Did you mean {_nearest(name, valid)!r}? "
+                f"This notebook takes {', '.join(valid)}."
+            )
+
+
+def _nearest(word: str, choices: Iterable[str]) -> str:
+    return max(choices, key=lambda c: difflib.SequenceMatcher(a=word.lower(), b=c.lower()).ratio())
+
+
+def _literal(value: object) -> Any:
+    """Text becomes numbers and lists where it can, and a whole float becomes an int."""
+    if isinstance(value, str):
+        if value.strip().lower() in ("", "none", "null"):
+            return None
+        text = re.sub(r"(\d+)\s*:\s*(\d+)", r"(\1, \2)", value.strip())
+        text = re.sub(r"(?<=\d)\s+(?=[\d.])", ",", text)
+        try:
+            value = ast.literal_eval(text)
+        except (SyntaxError, ValueError):
+            return value
+    if isinstance(value, list | tuple):
+        return type(value)(_literal(item) for item in value)
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _preset(value: str) -> str:
+    if value not in PRESETS:
+        raise ValueError(
+            f"preset must be one of {', '.join(PRESETS)}, not {value!r}. "
+            f"Did you mean {_nearest(value, PRESETS)!r}?"
+        )
+    return value
+
+
+def _degrees(value: object, name: str) -> Degrees:
+    ends = degree_range(value[0] if isinstance(value, list) and len(value) == 1 else value)
+    return ends[0] if ends and ends[0] == ends[1] else ends
+
+
+def _count(value: object, name: str) -> int:
+    return whole_number(value, name, low=1)
+
+
+def _probability(value: object, name: str) -> float:
+    return real_number(value, name, 0, 1)
+
+
+_Parser = Callable[[Any, str], Any]
+
+
+def _list_of(parser: _Parser) -> _Parser:
+    def parse_list(value: object, name: str) -> list[Any]:
+        items = value if isinstance(value, list | tuple) else [value]
+        if not items:
+            raise ValueError(f"{name} must not be empty")
+        return [parser(item, name) for item in items]
+
+    return parse_list
+
+
+def _one_or_more(parser: _Parser) -> _Parser:
+    return lambda value, name: (
+        _list_of(parser)(value, name) if isinstance(value, list | tuple) else parser(value, name)
+    )
+
+
+_PARSERS: dict[str, _Parser] = {
+    "K": _degrees,
+    "Ks": _list_of(_degrees),
+    "z": real_number,
+    "zs": _list_of(real_number),
+    "seed": whole_number,
+    "samples": _one_or_more(_count),
+    **dict.fromkeys(["q", "p"], _one_or_more(_probability)),
+    **dict.fromkeys(["n", "N", "L", "side", "size", "points"], _count),
+    **dict.fromkeys(["sizes", "sides"], lambda v, name: sorted(set(_list_of(_count)(v, name)))),
+}

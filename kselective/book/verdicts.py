@@ -1,0 +1,122 @@
+"""One rule that decides whether a measurement reproduces a published number or claim."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..scaling import Estimate
+from .files import DATA
+
+RULE = """\
+The **distance** between two numbers is their difference over their combined standard error.
+A number **agrees** within 2 and **differs** beyond 3. In between it is **undecided**, and so is an
+agreement that tests nothing, because our error is over five times the published one (or, against
+an exact value, over 5% of it). A qualitative claim is measured as an effect that is positive if
+the claim holds, and its distance is the effect over its error: the claim **agrees** above 3,
+**differs** below −3, and is otherwise **undecided**. What could not be measured is undecided."""
+
+_CLAIMS = DATA / "paper.csv"
+
+
+class Verdict(NamedTuple):
+    """A distance in standard errors, and "agrees", "differs" or "undecided"."""
+
+    distance: float
+    verdict: str
+
+
+def compare(ours: Estimate, reference: Estimate) -> Verdict:
+    """Judge a number against a reference value by `RULE`.
+
+    >>> compare(Estimate(2.0, 0.03), Estimate(2.05, 0.04)).verdict
+    'agrees'
+    >>> compare(Estimate(2.0, 0.5), Estimate(2.05, 0.04)).verdict
+    'undecided'
+    """
+    distance = abs(_ratio(ours.value - reference.value, np.hypot(ours.error, reference.error)))
+    sharp = ours.error <= (5 * reference.error or 0.05 * abs(reference.value))
+    if distance > 3:
+        return Verdict(distance, "differs")
+    return Verdict(distance, "agrees" if distance <= 2 and sharp else "undecided")
+
+
+def confirm(effect: Estimate) -> Verdict:
+    """Judge a claim, given an effect that is positive if it holds, by `RULE`.
+
+    >>> confirm(Estimate(0.5, 0.125))
+    Verdict(distance=4.0, verdict='agrees')
+    """
+    distance = _ratio(effect.value, effect.error)
+    if distance < -3 or effect.value == effect.error == 0:
+        return Verdict(distance, "differs")
+    return Verdict(distance, "agrees" if distance > 3 else "undecided")
+
+
+def claims(path: str | Path = _CLAIMS) -> pd.DataFrame:
+    """Read the published numbers and claims, indexed by id. The default is the book's table."""
+    return pd.read_csv(path, index_col="id", dtype={"printed": str})
+
+
+def published(id: str, path: str | Path = _CLAIMS) -> Estimate:
+    """Return one published number with its error."""
+    return Estimate(*claims(path).loc[id, ["value", "error"]])
+
+
+def score(ours: Mapping[str, Estimate | None], path: str | Path = _CLAIMS) -> pd.DataFrame:
+    """Judge measurements, keyed by the id of their claim; None stands for "not measured".
+
+    A claim that names another row under ``versus`` says that the two numbers are the same.
+    The columns are claim, printed, paper, paper_error, ours, ours_error, distance and verdict.
+    """
+    table, rows = claims(path), {}
+    for id, measured in ours.items():
+        claim = table.loc[id]
+        source = claim if pd.isna(claim["versus"]) else table.loc[claim["versus"]]
+        if measured is None:
+            verdict = Verdict(np.nan, "undecided")
+        elif pd.isna(source["value"]):
+            verdict = confirm(measured)
+        else:
+            verdict = compare(measured, Estimate(source["value"], source["error"]))
+        numbers = (np.nan, np.nan) if measured is None else (measured.value, measured.error)
+        rows[id] = (claim["claim"], *source[["printed", "value", "error"]], *numbers, *verdict)
+    columns = ["claim", "printed", "paper", "paper_error", "ours", "ours_error", *Verdict._fields]
+    return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("id")
+
+
+def readable(scores: pd.DataFrame) -> pd.DataFrame:
+    """Turn the result of `score` into text for a page: paper, ours, distance and verdict."""
+    pairs = zip(scores["ours"], scores["ours_error"], strict=True)
+    text = {
+        "paper": scores["printed"].fillna("> 0"),
+        "ours": ["not measured" if np.isnan(v) else str(Estimate(v, e)) for v, e in pairs],
+        "distance": [_rough(distance) for distance in scores["distance"]],
+        "verdict": scores["verdict"],
+    }
+    return pd.DataFrame(text).set_axis(scores["claim"].to_list())
+
+
+def write(scores: pd.DataFrame, path: str | Path) -> None:
+    """Save the result of `score` as CSV, rounded so that every machine writes the same file."""
+    table = scores[["claim", "paper", "paper_error", "ours", "ours_error", "verdict"]].copy()
+    for id, (value, error) in scores[["ours", "ours_error"]].dropna().iterrows():
+        decimals = 2 - int(np.floor(np.log10(error))) if error else 10
+        table.loc[id, ["ours", "ours_error"]] = round(value, decimals), round(error, decimals)
+    text, path = table.to_csv(lineterminator="\n").encode(), Path(path).expanduser()
+    if not path.is_file() or path.read_bytes() != text:  # The book may be read-only.
+        path.write_bytes(text)
+
+
+def _rough(distance: float) -> str:
+    if not np.isfinite(distance):
+        return "–"
+    return "> 100" if distance > 100 else f"{distance:.1f}"
+
+
+def _ratio(difference: float, error: float) -> float:
+    if error > 0:
+        return float(difference / error)
+    return float(np.copysign(np.inf, difference)) if difference else 0.0

@@ -1,0 +1,147 @@
+"""What ``kselective sweep`` and ``kselective theory`` do."""
+
+import inspect
+import tempfile
+import warnings
+from argparse import Namespace
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import kselective as ks
+
+from ..book import report
+from ..book.parameters import parse
+from ..checks import Degrees, probabilities, whole_number
+from ..substrates import FILES
+from ..substrates.base import Substrate
+
+
+def theory(args: Namespace) -> None:
+    """Print the transitions of an Erdős–Rényi network."""
+    K, z = parse("K", args.K), parse("z", args.z)
+    points = ks.theory.transitions(ks.theory.poisson(z), K)
+    print(f"Erdos-Renyi network with z = {z:g}, K = {K}")
+    if not points:
+        print("No transition: there is no giant component at any q.")
+        return
+    print(f"{'transition':<12}{'q':>13}{'z(1 - q)':>15}{'G before':>12}{'G after':>12}")
+    for q, kind, before, after in points:
+        print(f"{kind:<12}{q:13.9f}{z * (1 - q):15.9f}{before:12.7f}{after:12.7f}")
+
+
+def sweep(args: Namespace, reading: dict[str, Any]) -> None:
+    """Simulate G(q), report the valley, and write the table and the plot."""
+    K, q, samples = parse("K", args.K), _q_values(args), parse("samples", args.samples)
+    seed, workers = parse("seed", args.seed), parse("workers", args.workers)
+    samples = None if samples is None else whole_number(samples, "samples", 1)
+    workers = None if workers is None else whole_number(workers, "workers", 1)
+    output = _writable(args.output, (".csv", ".parquet"), args.network)
+    picture = _writable(args.plot, (".png", ".pdf", ".svg"), args.network)
+
+    name, substrate = _substrate(args, reading, seed)
+    n, n_edges = substrate.n_nodes, substrate.n_edges
+    print(f"{name}: {n:,} nodes, {n_edges:,} edges, mean degree {2 * n_edges / n:.2f}")
+    for note in getattr(substrate, "notes", []):
+        print(f"  {note}")
+    samples = samples or report.default_samples(n)
+    call = {"substrate": substrate, "q": q, "seed": seed, "store": args.store}
+    seconds = ks.estimate(K=K, samples=samples, **call).core_seconds
+    cost = f", about {seconds / 60:,.0f} core-minutes" if seconds > 90 else ""
+    print(f"K = {K}, values of q: {len(q)}, samples at each: {samples:,}, seed: {seed}{cost}")
+    call |= {"workers": workers, "progress": not args.no_progress}
+    runs = ks.simulate(K=K, samples=samples, **call)
+
+    if output:
+        _write(output, lambda file: _save_table(runs, file))
+    print(*report.describe(runs, n_edges), sep="\n")
+    if picture:
+        bond = ks.simulate(K=None, samples=min(samples, report.default_samples(n)), **call)
+        degrees = substrate.degree_distribution
+        _write(picture, lambda file: _save_plot(file, name, runs, bond, degrees, K))
+    for path in filter(None, (output, picture)):
+        print(f"Wrote {path}")
+
+
+def _q_values(args: Namespace) -> list[float]:
+    if ":" not in args.q:
+        return np.unique(probabilities(parse("q", args.q))).tolist()
+    ends = probabilities([parse("q", end) for end in args.q.split(":")])
+    if len(ends) != 2 or ends[0] >= ends[1]:
+        raise ValueError(f"q must be a rising range LOW:HIGH or a list, not {args.q}")
+    points = whole_number(parse("points", args.points), "points", 2, 10_000)
+    # Rounded, so that another grid finds the same q in a store.
+    return np.linspace(ends[0], ends[1], points).round(10).tolist()
+
+
+def _substrate(args: Namespace, reading: dict[str, Any], seed: int) -> tuple[str, Substrate]:
+    """The title and the substrate that the arguments name."""
+    word, make = args.network, None
+    if word in FILES.values():
+        make = getattr(import_module(f"kselective.substrates.{word}"), "for_command", None)
+    takes = list(inspect.signature(make).parameters) if make else []
+    given = {name: getattr(args, name) for name in "NzL" if getattr(args, name) is not None}
+    unused = [f"-{name}" for name in given if name not in takes]
+    unused += [f"--{name.replace('_', '-')}" for name in reading if make]
+    if unused:
+        raise ValueError(f"{unused[0]} does not apply to {word if make else 'a file'}")
+    if make:
+        given["seed"] = seed
+        return make(**{name: parse(name, given[name]) for name in takes if name in given})
+    options = {name: _reading_option(name, value) for name, value in reading.items()}
+    return report.file_label(word), ks.read_network(word, **options)
+
+
+def _reading_option(name: str, value: Any) -> Any:
+    if name == "columns":
+        columns = [column.strip() for column in value.split(",")]
+        return [int(column) if column.isdecimal() else column for column in columns]
+    if name == "separator":
+        return value.replace(r"\t", "\t")
+    return parse(name, value) if name.startswith(("max_", "skip")) else value
+
+
+def _writable(name: str | None, suffixes: tuple[str, ...], source: str) -> Path | None:
+    """Find out before the work starts, not after it, whether its result can be written."""
+    if name is None:
+        return None
+    path = Path(name).expanduser()
+    if path.suffix.lower() not in suffixes or path.is_dir():
+        raise ValueError(f"{name} must be a file that ends in {' or '.join(suffixes)}")
+    if path.exists() and Path(source).exists() and path.samefile(source):
+        raise ValueError(f"{name} is the network itself, and would be overwritten")
+    try:
+        tempfile.TemporaryFile(dir=path.resolve().parent).close()
+    except OSError as error:
+        raise ValueError(f"cannot write {name}: {error.strerror}") from None
+    return path
+
+
+def _write(path: Path, save: Callable[[Path], None]) -> None:
+    """Replace an earlier file only by a complete one."""
+    with tempfile.TemporaryDirectory(dir=path.resolve().parent) as folder:
+        save(partial := Path(folder, path.name))
+        partial.replace(path.resolve())
+
+
+def _save_table(runs: pd.DataFrame, file: Path) -> None:
+    (runs.to_csv if file.suffix.lower() == ".csv" else runs.to_parquet)(file, index=False)
+
+
+def _save_plot(
+    file: Path, name: str, runs: pd.DataFrame, bond: pd.DataFrame, degrees: Any, K: Degrees
+) -> None:
+    from matplotlib.figure import Figure
+
+    from ..book import plots
+
+    plots.use_style()
+    fig = Figure(figsize=(6.4, 4.4))
+    report.draw(fig.add_subplot(), name, runs, bond, degrees, K)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # A file name in a script that the font lacks.
+        fig.savefig(file)

@@ -1,0 +1,213 @@
+"""Realizations on disk, as Parquet.
+
+A store has a folder for each experiment. A file is written once, under a temporary name, and
+renamed to the hash of its bytes. So a killed run leaves no half file, processes need no lock, and
+any damage shows.
+"""
+
+import contextlib
+import hashlib
+import json
+import os
+import uuid
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+FORMAT_VERSION = 1
+
+Folders: TypeAlias = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None
+
+# The columns that every file has, empty where they do not apply. A substrate may add its own.
+_ROWS = {
+    "q": "float64",
+    "sample": "int64",
+    "n_largest": "int64",
+    "n_removed": "int64",
+    "spans": "bool",
+}
+_PARAMETERS = {
+    "substrate": "string",
+    "n_nodes": "int64",
+    "z": "float64",
+    "fingerprint": "string",
+    "K_low": "int64",
+    "K_high": "int64",
+    "rule": "string",
+    "seed": "int64",
+    "sampler": "string",
+    "sampler_version": "int64",
+    "format_version": "int64",
+}
+
+
+class StoreError(OSError):
+    """A store cannot be written, or holds a file that cannot be trusted."""
+
+
+class _File(NamedTuple):
+    header: dict[str, Any]
+    rows: pd.DataFrame
+
+
+def as_folders(store: Folders) -> list[Path]:
+    """The ``store`` argument as a list of folders."""
+    if store is None:
+        return []
+    folders = list(store) if isinstance(store, list | tuple) else [store]
+    if not all(isinstance(folder, str | os.PathLike) and folder for folder in folders):
+        raise TypeError(f"store must be a folder or a list of folders, not {store!r}")
+    paths = [Path(folder).expanduser() for folder in folders]  # type: ignore[arg-type]
+    for path in paths:
+        if path.is_file():
+            raise StoreError(f"store must be a folder, but {path} is a file")
+    return paths
+
+
+def load(stores: list[Path], parameters: dict[str, Any]) -> pd.DataFrame:
+    """All rows of one experiment, once each."""
+    files: dict[Path, _File] = {}
+    for store in stores:
+        files |= _read_folder(store / _folder_name(parameters))
+    return _merge(files)
+
+
+def prepare(store: Path, parameters: dict[str, Any]) -> None:
+    """Fail now, rather than after the first results, if the store cannot be written."""
+    folder = store / _folder_name(parameters)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise StoreError(f"cannot write to the store {store}: {error}") from error
+    if not os.access(folder, os.W_OK):
+        raise StoreError(f"cannot write to the store {store}: permission denied")
+
+
+def save(store: Path, parameters: dict[str, Any], rows: pd.DataFrame) -> Path:
+    """Add a file with these rows."""
+    rows = rows.sort_values(["q", "sample"])
+    header = {**parameters, "format_version": FORMAT_VERSION}
+    columns = {name: pa.nulls(len(rows), kind) for name, kind in (_ROWS | _PARAMETERS).items()}
+    columns |= {name: pa.array(rows[name]) for name in rows}
+    for name, value in header.items():
+        columns[name] = pa.repeat(pa.scalar(value, _PARAMETERS.get(name)), len(rows))
+    sink, counts = pa.BufferOutputStream(), ["sample", "n_largest", "n_removed"]
+    with pq.ParquetWriter(
+        sink,
+        (table := pa.table(columns)).schema,
+        compression="zstd",
+        use_dictionary=["q", *(_PARAMETERS | header)],
+        column_encoding=dict.fromkeys(counts, "DELTA_BINARY_PACKED"),
+        write_statistics=False,
+        store_schema=False,
+    ) as writer:
+        writer.write_table(table)
+        writer.add_key_value_metadata({"kselective": json.dumps(header, sort_keys=True)})
+    content = sink.getvalue().to_pybytes()
+    path = store / _folder_name(parameters) / _file_name(content)
+    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
+    try:
+        with partial.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    except OSError as error:
+        raise StoreError(
+            f"cannot write to the store {store}: {error}. What was saved before is intact; "
+            "repeat the call to resume."
+        ) from error
+    finally:
+        with contextlib.suppress(OSError):
+            partial.unlink()
+    return path
+
+
+def read_store(store: str | os.PathLike[str]) -> pd.DataFrame:
+    """Every realization in a store, with its parameters and its ``G`` and ``removed``.
+
+    Rows of all sampler versions are included. ``spans`` is missing except on the lattice.
+    """
+    frames = []
+    for folder in _experiment_folders(store):
+        if files := _read_folder(folder):
+            frames.append(_merge(files).assign(**next(iter(files.values())).header))
+    runs = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
+    runs = runs.reindex(columns=list(dict.fromkeys([*_PARAMETERS, *_ROWS, *runs])))
+    runs = runs.astype({"K_low": "Int64", "K_high": "Int64", "spans": "boolean"})
+    return runs.assign(G=runs.n_largest / runs.n_nodes, removed=runs.n_removed / runs.n_nodes)
+
+
+def compact_store(store: str | os.PathLike[str]) -> None:
+    """Merge the files of each experiment into one. It is safe while others use the store."""
+    for folder in _experiment_folders(store):
+        files = _read_folder(folder)
+        if len(files) > 1:
+            rows = _merge(files)
+            merged = save(folder.parent, next(iter(files.values())).header, rows)
+            for path in set(files) - {merged}:
+                path.unlink(missing_ok=True)
+
+
+def _experiment_folders(store: str | os.PathLike[str]) -> list[Path]:
+    root = Path(store).expanduser()
+    if not root.is_dir():
+        raise StoreError(f"there is no store at {root}")
+    return sorted(folder for folder in root.iterdir() if folder.is_dir())
+
+
+def _folder_name(parameters: dict[str, Any]) -> str:
+    named = {name: value for name, value in parameters.items() if name != "format_version"}
+    digest = hashlib.sha256(json.dumps(named, sort_keys=True).encode()).hexdigest()
+    low, high = named["K_low"], named["K_high"]
+    K = "bond" if low is None else f"K{low}" if low == high else f"K{low}to{high}"
+    return f"{named['substrate']}-{K}-N{named['n_nodes']}-{digest[:16]}"
+
+
+def _file_name(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16] + ".parquet"
+
+
+def _read_folder(folder: Path) -> dict[Path, _File]:
+    while True:
+        paths = sorted(folder.glob("[!.]*.parquet"))
+        try:
+            return {path: _read_file(path) for path in paths}
+        except FileNotFoundError:
+            # Another process may have merged a file into a new one, which we then have to list.
+            if paths == sorted(folder.glob("[!.]*.parquet")):
+                raise
+
+
+def _read_file(path: Path) -> _File:
+    content = path.read_bytes()
+    remedy = "Restore it, or move it out of the store to have its rows computed again."
+    if path.name != _file_name(content):
+        raise StoreError(f"{path} is damaged or renamed: its checksum is not its name. {remedy}")
+    file = pq.ParquetFile(pa.BufferReader(content))
+    header = json.loads(file.metadata.metadata[b"kselective"])
+    if header["format_version"] > FORMAT_VERSION:
+        raise StoreError(f"{path} has format {header['format_version']}; upgrade kselective")
+    if path.parent.name != _folder_name(header):
+        raise StoreError(f"{path} belongs in {_folder_name(header)}. {remedy}")
+    names = [name for name in file.schema.names if name not in _PARAMETERS | header]
+    table = file.read(names, use_threads=False)
+    filled = {name: table[name].to_numpy() for name in names if not table[name].null_count}
+    return _File(header, pd.DataFrame(filled))
+
+
+def _merge(files: dict[Path, _File]) -> pd.DataFrame:
+    """Two processes may have computed the same row. They must agree."""
+    frames = {path: file.rows for path, file in files.items()}
+    if len(frames) < 2:
+        return next(iter(frames.values()), pd.DataFrame())
+    rows = pd.concat(frames, names=["file", None]).drop_duplicates()
+    clashes = rows[rows.duplicated(["q", "sample"], keep=False)].sort_values(["q", "sample"])
+    if len(clashes):
+        first, second = clashes.index.get_level_values("file")[:2]
+        raise StoreError(f"{first} and {second} disagree about the same realization")
+    return rows.sort_values(["q", "sample"], ignore_index=True)

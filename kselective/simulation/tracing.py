@@ -1,0 +1,80 @@
+"""One realization in detail."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..checks import Degrees, real_number, whole_number
+from ..samplers.records import Log
+from ..substrates.base import Substrate
+from . import workers
+from .experiment import Experiment
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One realization in detail. Amounts are fractions of all nodes.
+
+    Attributes
+    ----------
+    G : float
+        The largest active component at the end.
+    removed : float
+        The nodes removed.
+    isolated : float
+        The active nodes without neighbours. With ``removed`` they make up :math:`p_0`.
+    t : ndarray
+        The fraction removed so far, at a series of moments.
+    p_K : ndarray
+        The fraction that has degree K at those moments.
+    order : ndarray or None
+        The removed nodes, first to last. Site ``(x, y, z)`` of a lattice is node
+        ``(z * side + y) * side + x``. None for :class:`ErdosRenyi` unless it is ``explicit``.
+    """
+
+    G: float
+    removed: float
+    isolated: float
+    t: NDArray[np.float64]
+    p_K: NDArray[np.float64]
+    order: NDArray[np.int64] | None
+
+
+def trace(
+    substrate: Substrate,
+    K: Degrees,
+    q: float = 0.0,
+    seed: int = 0,
+    sample: int = 0,
+    *,
+    rule: str = "random",
+    points: int = 2000,
+) -> Trace:
+    """Follow the realization that :func:`simulate` gives for the same arguments.
+
+    ``p_K`` is recorded about every ``n_nodes / points`` removals, and at the end. Without an
+    explicit graph, it is known only between leaps.
+
+    Examples
+    --------
+    >>> from kselective import Network
+    >>> star = Network.from_edges([(0, 1), (0, 2), (0, 3)])
+    >>> run = trace(star, K=3)
+    >>> run.order.tolist(), run.isolated
+    ([0], 0.75)
+    """
+    experiment = Experiment(substrate, K, seed, rule)
+    q, sample = real_number(q, "q", 0, 1), whole_number(sample, "sample", high=2**63 - 1)
+    substrate, n = experiment.substrate, experiment.substrate.n_nodes
+    listed, points = n * substrate.has_nodes, min(whole_number(points, "points", 1), n)
+    need = substrate.memory(experiment.rule, q) + 8 * listed
+    workers.how_many_fit(need, f"a trace on {substrate}")
+    log = Log(-(-n // points), np.full((points + 1, 2), -1), np.empty(listed, np.int64))
+    substrate.prepare()
+    with workers.threads(experiment, 1, log) as pool:  # On a thread, so that Ctrl-C gets through.
+        (done,) = filter(None, workers.results(pool, iter([(q, np.array([sample]))])))
+    largest, removed, isolated, *_ = done[2][0].tolist()
+    t, p_K = log.history[log.history[:, 0] >= 0].T / n
+    order = log.order[:removed] if listed else None
+    return Trace(largest / n, removed / n, isolated / n, t, p_K, order)

@@ -1,0 +1,173 @@
+"""A given network: a simple undirected graph, however it was obtained."""
+
+import hashlib
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import scipy.sparse
+from numpy.typing import ArrayLike, NDArray
+
+from ..checks import whole_number
+from ..samplers.graph import MAX_NODES, adjacency, sample_network
+from ..samplers.records import Call, Rule
+from .base import Substrate
+
+
+class Network(Substrate):
+    """A simple undirected graph on the nodes ``0 .. n_nodes - 1``.
+
+    Directions are ignored, self-loops are dropped and repeated edges are merged. Use
+    :meth:`from_edges` when the nodes have other labels.
+
+    Parameters
+    ----------
+    edges
+        Pairs of node numbers.
+    n_nodes
+        The number of nodes, isolated ones included.
+    names
+        A label for each node. The default is its number.
+
+    Attributes
+    ----------
+    edges : ndarray
+        Each edge once, as sorted rows (smaller, larger). Read-only.
+    dropped_loops : int
+        How many of the given pairs were self-loops.
+    merged_edges : int
+        How many repeated an earlier edge.
+    notes : list of str
+        What :func:`~kselective.read_network` found out about the file.
+
+    Examples
+    --------
+    >>> Network.from_edges([("a", "b"), ("b", "c"), ("c", "b"), ("d", "d")])
+    Network(4 nodes, 2 edges)
+    """
+
+    def __init__(
+        self, edges: ArrayLike, n_nodes: int, names: Sequence[Any] | NDArray[Any] | None = None
+    ) -> None:
+        self.n_nodes = whole_number(n_nodes, "n_nodes", 1, MAX_NODES)
+        self.names = range(self.n_nodes) if names is None else names
+        if len(self.names) != self.n_nodes:
+            raise ValueError(f"names has {len(self.names)} entries for {self.n_nodes} nodes")
+        pairs = np.asarray(edges) if np.size(edges) else np.empty((0, 2), np.int64)
+        if pairs.ndim != 2 or pairs.shape[1] != 2 or pairs.dtype.kind not in "iu":
+            raise ValueError("edges must be pairs of node numbers; from_edges takes other labels")
+        if pairs.size and (pairs.min() < 0 or pairs.max() >= self.n_nodes):
+            raise ValueError(f"edges must join nodes from 0 to n_nodes - 1 = {self.n_nodes - 1}")
+        u, v = pairs.astype(np.int64, copy=False).T
+        codes = np.sort((np.minimum(u, v) << 32 | np.maximum(u, v))[u != v])
+        distinct = codes[np.diff(codes, prepend=-1) != 0]
+        self.edges = np.column_stack([distinct >> 32, distinct & 0xFFFFFFFF]).astype(np.int32)
+        self.edges.flags.writeable = False
+        self.n_edges = len(distinct)
+        self.dropped_loops = len(pairs) - len(codes)
+        self.merged_edges = len(codes) - len(distinct)
+        self.notes: list[str] = []
+
+    @classmethod
+    def from_edges(cls, edges: Any, nodes: Iterable[Hashable] = ()) -> "Network":
+        """Build from pairs of labels, a networkx or igraph graph, or a SciPy sparse matrix.
+
+        ``nodes`` lists further labels, which may be isolated. Nodes are numbered in the sorted
+        order of their labels (of first appearance, where labels cannot be compared), so the
+        order of the edges does not matter.
+        """
+        if scipy.sparse.issparse(edges):
+            return cls.from_scipy(edges)
+        if hasattr(edges, "get_edgelist"):
+            return cls.from_igraph(edges)
+        if hasattr(edges, "number_of_nodes"):
+            return cls.from_networkx(edges)
+        extra = pd.Series(list(nodes), dtype=object)
+        ends = _flatten(edges)
+        labels = pd.concat([ends, extra]) if len(extra) else ends
+        if labels.empty:
+            raise ValueError("edges is empty, and no nodes are given")
+        numbers, names = pd.factorize(labels)
+        if (numbers < 0).any():
+            raise ValueError("edges has a missing label (None or NaN)")
+        try:
+            order = np.argsort(np.asarray(names))
+        except TypeError:
+            order = np.arange(len(names))
+        pairs = np.argsort(order)[numbers[: len(ends)]].reshape(-1, 2)
+        return cls(pairs, len(names), np.asarray(names)[order])
+
+    @classmethod
+    def from_networkx(cls, graph: Any) -> "Network":
+        """Build from any networkx graph, keeping its labels and isolated nodes."""
+        return cls.from_edges(graph.edges(), graph.nodes)
+
+    @classmethod
+    def from_igraph(cls, graph: Any) -> "Network":
+        """Build from an igraph graph, keeping its numbering and its ``name`` attribute."""
+        names = graph.vs["name"] if "name" in graph.vs.attributes() else None
+        return cls(graph.get_edgelist(), graph.vcount(), names)
+
+    @classmethod
+    def from_scipy(cls, matrix: Any) -> "Network":
+        """Build from a square sparse matrix; every nonzero entry is an edge."""
+        if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+            raise ValueError(f"matrix must be square, not of shape {matrix.shape}")
+        return cls(np.column_stack(matrix.nonzero()), matrix.shape[0])
+
+    @property
+    def degrees(self) -> NDArray[np.int64]:
+        """The degree of each node."""
+        return np.bincount(self.edges.ravel(), minlength=self.n_nodes)
+
+    @property
+    def degree_distribution(self) -> NDArray[np.float64]:
+        """The fraction :math:`p_k` of nodes with each degree, as ``theory`` takes it."""
+        return np.bincount(self.degrees) / self.n_nodes
+
+    @cached_property
+    def adjacency_lists(self) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
+        """``starts`` and ``neighbours``. Node i's neighbours begin at the index ``starts[i]``."""
+        return adjacency(self.n_nodes, self.edges.copy(), np.zeros(1, np.uint8))
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """SHA-256 of the node count and the edges. It identifies the network in a store."""
+        digest = hashlib.sha256(self.n_nodes.to_bytes(8, "little"))
+        digest.update(self.edges.astype("<i4").tobytes())
+        return digest.hexdigest()
+
+    @property
+    def key(self) -> dict[str, Any]:
+        return {"substrate": "network", "sampler": "graph", "fingerprint": self.fingerprint}
+
+    def memory(self, rule: Rule, q: float) -> float:
+        return 30 * self.n_nodes + 24 * self.n_edges * (q > 0)
+
+    def seconds(self, rule: Rule, q: float) -> float:
+        return 2e-8 * (self.n_nodes + self.n_edges)
+
+    def prepare(self) -> None:
+        _ = self.adjacency_lists
+
+    def sample(self, q: float, call: Call) -> None:
+        sample_network(self.edges, *self.adjacency_lists, q, call)
+
+    def __repr__(self) -> str:
+        return f"Network({self.n_nodes:,} nodes, {self.n_edges:,} edges)"
+
+
+def _flatten(edges: Any) -> "pd.Series[Any]":
+    """The labels at the ends of the edges, two for each edge."""
+    if isinstance(edges, np.ndarray | pd.DataFrame):
+        if edges.ndim != 2 or edges.shape[1] != 2:
+            raise ValueError(f"edges must have two columns, not the shape {edges.shape}")
+        return pd.Series(np.asarray(edges).ravel())
+    ends: list[Hashable] = []
+    for edge in edges:
+        if isinstance(edge, str) or not hasattr(edge, "__len__") or len(edge) != 2:
+            raise ValueError(f"edges must be pairs of nodes, but one is {edge!r}")
+        ends.extend(edge)
+    return pd.Series(ends, dtype=object)

@@ -1,0 +1,119 @@
+"""The polymer growth model of Kryven et al. (2016), as the paper's appendix states it.
+
+Each step joins two free stubs, on the monomers i and j, with a probability proportional to
+
+    aggregation * g_i * g_j     if they lie in different molecules (g: steric hindrance),
+    cyclization * Phi(s)        if they lie in one molecule, s links apart.
+"""
+
+from functools import reduce
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import optimize
+
+from ..checks import real_number, whole_number
+from ..samplers import growth
+from .network import Network
+
+_Floats = NDArray[np.float64]
+
+# Mole percent of linseed oil's fatty acids with 0, 1, 2 and 3 double bonds, at each of the three
+# positions of a triglyceride (cyberlipid.org, "Positional distribution of major fatty acids in
+# triglycerides of some plant oils").
+_DOUBLE_BONDS = [[15.7, 15.5, 15.6, 53.2], [2.3, 16.4, 21.3, 59.8], [10.0, 17.3, 13.2, 59.4]]
+_MAX_MONOMERS = 10**5
+
+
+def linseed_functionality(mean: float | None = 6.28) -> _Floats:
+    """The probability that a triglyceride of linseed oil has 0, 1, ..., 9 double bonds.
+
+    The three positions are taken as independent, and the result is tilted by
+    :math:`e^{\\theta f}` to have the given ``mean``. None leaves it as measured.
+
+    Examples
+    --------
+    >>> print(f"{linseed_functionality(None) @ range(10):.2f}")
+    6.67
+    """
+    measured = reduce(np.convolve, np.array(_DOUBLE_BONDS))
+    f = np.arange(len(measured))
+
+    def tilted(theta: float) -> _Floats:
+        weights = measured * np.exp(theta * f)
+        return weights / weights.sum()
+
+    if mean is None:
+        return tilted(0)
+    target = real_number(mean, "mean", 0.01, f[-1] - 0.01)
+    return tilted(optimize.brentq(lambda theta: tilted(theta) @ f - target, -20, 20))
+
+
+def polymer_network(
+    n: int = 5000,
+    seed: int = 0,
+    *,
+    functionality: ArrayLike | None = None,
+    alpha: float = 4,
+    aggregation: float = 6e-8,
+    cyclization: float = 1e-4,
+    hindrance: Literal["printed", "neighbours"] = "printed",
+) -> Network:
+    """Grow a polymer network until no two free stubs can be joined.
+
+    Parameters
+    ----------
+    n
+        The number of monomers. 5000 take a few seconds, and the time grows as its square.
+    seed
+        The same seed gives the same network.
+    functionality
+        Relative weights of 0, 1, 2, ... stubs on a monomer. The default is
+        ``linseed_functionality()``.
+    alpha
+        How fast a ring becomes unlikely with its length:
+        :math:`\\Phi(s) \\propto s^{-3/2} \\exp(-3/(2s) - \\alpha \\sqrt{s})`, with
+        :math:`\\Phi(2) = 1`.
+    aggregation, cyclization
+        The propensities :math:`c_a` and :math:`c_c`. Only their ratio matters.
+    hindrance
+        :math:`g_i` is the smallest :math:`g^*` in the molecule over :math:`g^*_i`. The matrix Q
+        as ``"printed"`` gives :math:`g^*_i = d_i (d_i + 1)`. With the ``"neighbours"``' degrees in
+        its denominator, :math:`g^*_i` is :math:`d_i` times the sum of d over i and its neighbours.
+
+    Examples
+    --------
+    >>> polymer_network(n=4, functionality=[0, 0, 0, 1])  # Three stubs each: a tetrahedron.
+    Network(4 nodes, 6 edges)
+    """
+    n = whole_number(n, "n", 1, _MAX_MONOMERS)
+    if hindrance not in ("printed", "neighbours"):
+        raise ValueError(f"hindrance must be 'printed' or 'neighbours', not {hindrance!r}")
+    weights = np.asarray(linseed_functionality() if functionality is None else functionality, float)
+    if weights.ndim != 1 or not ((weights >= 0).all() and 0 < weights.sum() < np.inf):
+        raise ValueError("functionality must list the weights of 0, 1, 2, ... stubs, none negative")
+    ring = real_number(cyclization, "cyclization") * _ring_closure(n, real_number(alpha, "alpha"))
+    rules = growth.Rules(ring, real_number(aggregation, "aggregation"), hindrance == "neighbours")
+    rng = np.random.default_rng(whole_number(seed, "seed"))
+    melt = growth.monomers(rng.choice(len(weights), n, p=weights / weights.sum()))
+    edges: list[tuple[int, int]] = []
+    while True:  # In Python, so that Ctrl-C can reach it.
+        # Once as many proposals have failed as would have paid for listing every pair, list them.
+        link = growth.next_link(rng, melt, rules, n * int(np.count_nonzero(melt.free)) // 4)
+        if link[0] < 0:
+            return Network(edges, n)
+        growth.join(melt, *link)
+        edges.append(link)
+
+
+def _ring_closure(n: int, alpha: float) -> _Floats:
+    """Phi(s) up to s = n + 1. It falls from s = 2 on, which the sampler relies on."""
+    s = np.arange(2, n + 2)
+    logarithm = -1.5 * np.log(s) - 1.5 / s - alpha * np.sqrt(s)
+    return np.concatenate([[0, 0], np.exp(logarithm - logarithm[0])])
+
+
+def for_command(N: int = 5000, seed: int = 0) -> tuple[str, Network]:
+    """The title and the substrate of ``kselective sweep polymer``."""
+    return "Polymer network", polymer_network(N, seed)

@@ -1,0 +1,61 @@
+"""The rule that turns measurements into verdicts, and the table of published claims."""
+
+import numpy as np
+import pytest
+
+from kselective.book import verdicts
+from kselective.scaling import Estimate
+
+
+@pytest.mark.parametrize(
+    ("ours", "reference", "expected"),
+    [
+        ((1.09, 0.03), (1, 0.04), "agrees"),
+        ((1.12, 0.03), (1, 0.04), "undecided"),
+        ((0.84, 0.03), (1, 0.04), "differs"),
+        ((1.00, 0.30), (1, 0.04), "undecided"),
+        ((2.00, 0.30), (1, 0.04), "differs"),
+        ((1.01, 0.04), (1, 0), "agrees"),
+        ((1.01, 0.06), (1, 0), "undecided"),
+        ((1, 0), (1, 0), "agrees"),
+        ((1.01, 0), (1, 0), "differs"),
+    ],
+)
+def test_numbers(ours, reference, expected):
+    assert verdicts.compare(Estimate(*ours), Estimate(*reference)).verdict == expected
+
+
+@pytest.mark.parametrize(
+    ("effect", "expected"),
+    [((4, 1), "agrees"), ((2, 1), "undecided"), ((-4, 1), "differs"), ((0, 0), "differs")],
+)
+def test_qualitative_claims(effect, expected):
+    assert verdicts.confirm(Estimate(*effect)).verdict == expected
+
+
+def test_score_chooses_the_rule_by_the_kind_of_claim():
+    scores = verdicts.score(
+        {
+            "er_hybrid.beta": Estimate(0.49, 0.01),
+            "er_continuous.nu_ordinary": Estimate(2.5, 0.1),
+            "valley.er": Estimate(0.2, 0.1),
+            "cubic_discontinuous.tail": None,
+        }
+    )
+    assert list(scores["verdict"]) == ["agrees", "differs", "undecided", "undecided"]
+    np.testing.assert_allclose(scores["distance"], [0, 5, 2, np.nan])
+    text = verdicts.readable(scores)
+    assert list(text["paper"]) == ["0.49(2)", "3", "> 0", "-3"]
+    assert list(text["ours"]) == ["0.490(10)", "2.50(10)", "0.20(10)", "not measured"]
+
+
+def test_published_values_and_errors_match_their_printed_form():
+    claims = verdicts.claims()
+    assert claims.index.is_unique
+    assert set(claims["versus"].dropna()) <= set(claims.query("kind == 'literature'").index)
+    for id, printed in claims["printed"].dropna().items():
+        digits, _, error = printed.rstrip(")").partition("(")
+        unit = 10.0 ** -len(digits.partition(".")[2])
+        bare = 0 if claims.loc[id, "kind"] == "literature" else 0.5
+        assert verdicts.published(id).value == float(digits)
+        assert verdicts.published(id).error == pytest.approx(unit * float(error or bare))

@@ -1,0 +1,181 @@
+import errno
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal
+
+import kselective as ks
+from kselective.simulation import runs as simulation
+from kselective.simulation import store
+from kselective.simulation.experiment import Experiment
+
+LATTICE = ks.CubicLattice(12)
+CALL = {"substrate": LATTICE, "K": 4, "q": [0.6, 0.65], "samples": 20}
+
+
+def files(folder):
+    return sorted(folder.rglob("*.parquet"))
+
+
+@pytest.fixture
+def computed(monkeypatch):
+    """The (q, sample) of everything that is simulated."""
+    log, run = [], Experiment.run
+
+    def spy(self, q, samples, *rest):
+        log.extend((q, sample) for sample in samples)
+        return run(self, q, samples, *rest)
+
+    monkeypatch.setattr(Experiment, "run", spy)
+    return log
+
+
+def start(folder, samples):
+    """A run in another process, which saves often."""
+    script = f"""
+import signal, kselective as ks, kselective.simulation.runs
+signal.signal(signal.SIGINT, signal.default_int_handler)
+kselective.simulation.runs._SAVE_EVERY = 0.1
+ks.simulate(ks.CubicLattice(12), 4, [0.6, 0.65], {samples}, workers=1, store={str(folder)!r})
+"""
+    return subprocess.Popen([sys.executable, "-c", script], stderr=subprocess.PIPE, text=True)
+
+
+def test_only_missing_rows_are_computed(tmp_path, computed):
+    ks.simulate(LATTICE, 4, 0.6, samples=15, store=tmp_path)
+    assert ks.estimate(**CALL, store=tmp_path).missing == 25
+    computed.clear()
+    topped_up = ks.simulate(**CALL, store=tmp_path)
+    assert sorted(computed) == [(0.6, i) for i in range(15, 20)] + [(0.65, i) for i in range(20)]
+    computed.clear()
+    assert_frame_equal(ks.simulate(**CALL, store=tmp_path), topped_up)
+    assert not computed
+    assert_frame_equal(ks.simulate(**CALL), topped_up)
+
+
+def test_of_several_folders_only_the_first_is_written(tmp_path):
+    ks.simulate(LATTICE, 4, 0.6, samples=20, store=tmp_path / "old")
+    ks.simulate(**CALL, store=[tmp_path / "new", tmp_path / "old"])
+    assert set(ks.read_store(tmp_path / "new").q) == {0.65}
+    assert set(ks.read_store(tmp_path / "old").q) == {0.6}
+
+
+def test_a_result_never_answers_for_other_parameters(tmp_path, monkeypatch):
+    path, star = ks.Network([(0, 1), (1, 2), (2, 3)], 4), ks.Network([(0, 1), (0, 2), (0, 3)], 4)
+    others = [{"K": 3}, {"K": (4, 5)}, {"K": None}, {"seed": 1}, {"rule": "parallel"}]
+    others += [{"q": [0.6 + 1e-15, 0.7]}, {"substrate": path}, {"substrate": star}]
+    others += [{"substrate": ks.ErdosRenyi(12**3, *rest)} for rest in ([6], [6.5], [6, True])]
+    for change in [{}, *others]:
+        assert ks.estimate(**CALL | change, store=tmp_path).missing == 40
+        ks.simulate(**CALL | change, store=tmp_path)
+    monkeypatch.setattr(ks.CubicLattice, "version", 99)
+    assert ks.estimate(**CALL, store=tmp_path).missing == 40
+
+
+def test_plain_pandas_reads_a_store(tmp_path):
+    runs = ks.simulate(**CALL, store=tmp_path)
+    ks.simulate(ks.ErdosRenyi(2000, 3), None, store=tmp_path)
+    rows = pd.read_parquet(tmp_path).query("substrate == 'cubic' and K_low == 4")
+    assert (rows.n_largest / rows.n_nodes).tolist() == runs.G.tolist()
+    assert set(zip(rows.format_version, rows.sampler_version, strict=True)) == {(1, 1)}
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda b: b[:-9], lambda b: b"", lambda b: b[:60] + b"?" + b[61:]]
+)
+def test_a_damaged_file_is_named_and_kept(tmp_path, damage):
+    ks.simulate(**CALL, store=tmp_path)
+    (path,) = files(tmp_path)
+    path.write_bytes(broken := damage(path.read_bytes()))
+    for use in lambda: ks.simulate(**CALL, store=tmp_path), lambda: ks.compact_store(tmp_path):
+        with pytest.raises(ks.StoreError, match=path.name):
+            use()
+    assert path.read_bytes() == broken
+
+
+def test_a_misplaced_file_is_refused(tmp_path):
+    for seed in 0, 1:
+        ks.simulate(**CALL, seed=seed, store=tmp_path)
+    first, second = files(tmp_path)
+    shutil.copy(first, second.parent)
+    with pytest.raises(ks.StoreError, match="belongs in"):
+        ks.read_store(tmp_path)
+
+
+def test_files_that_disagree_are_refused(tmp_path):
+    ks.simulate(**CALL, store=tmp_path)
+    parameters = Experiment(LATTICE, 4, 0, "random").parameters
+    forged = store.save(
+        tmp_path, parameters, store.load([tmp_path], parameters).assign(n_largest=0)
+    )
+    with pytest.raises(ks.StoreError, match=forged.name):
+        ks.simulate(**CALL, store=tmp_path)
+
+
+def test_a_later_format_asks_for_an_upgrade(tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(store, "FORMAT_VERSION", 2)
+        ks.simulate(**CALL, store=tmp_path)
+    with pytest.raises(ks.StoreError, match="upgrade"):
+        ks.simulate(**CALL, store=tmp_path)
+
+
+def test_a_full_disk_loses_nothing_that_was_saved(tmp_path, monkeypatch):
+    def fill_up(descriptor):
+        if files(tmp_path):
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    call = CALL | {"samples": 2000}
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", fill_up)
+        patch.setattr(simulation, "_SAVE_EVERY", 0)
+        with pytest.raises(ks.StoreError, match="No space left"):
+            ks.simulate(**call, store=tmp_path)
+    assert 0 < ks.estimate(**call, store=tmp_path).missing < 4000
+    assert not list(tmp_path.rglob("*.partial"))
+    assert_frame_equal(ks.simulate(**call, store=tmp_path), ks.simulate(**call))
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+@pytest.mark.parametrize("name", ["SIGKILL", "SIGINT"])
+def test_a_stopped_run_resumes_to_the_same_table(tmp_path, name):
+    process = start(tmp_path, 10**6)
+    while not files(tmp_path) and process.poll() is None:
+        time.sleep(0.02)
+    process.send_signal(getattr(signal, name))
+    assert ("KeyboardInterrupt" in process.communicate(timeout=120)[1]) == (name == "SIGINT")
+    call = CALL | {"samples": len(ks.read_store(tmp_path)) + 50}
+    assert ks.estimate(**call, store=tmp_path).missing == call["samples"] + 50
+    assert_frame_equal(ks.simulate(**call, store=tmp_path), ks.simulate(**call))
+
+
+def test_an_interrupt_keeps_what_finished(tmp_path, monkeypatch):
+    add = simulation._Request.add
+
+    def add_then_interrupt(*args):
+        add(*args)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(simulation._Request, "add", add_then_interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        ks.simulate(**CALL | {"samples": 5000}, store=tmp_path)
+    assert 0 < len(ks.read_store(tmp_path)) < 10_000
+
+
+def test_two_processes_share_a_store_while_it_is_compacted(tmp_path):
+    processes = [start(tmp_path, 15_000) for _ in range(2)]
+    while any(process.poll() is None for process in processes):
+        ks.compact_store(tmp_path)
+        time.sleep(0.1)
+    assert [process.returncode for process in processes] == [0, 0]
+    ks.compact_store(tmp_path)
+    call = CALL | {"samples": 15_000}
+    assert len(files(tmp_path)) == 1
+    assert ks.estimate(**call, store=tmp_path).missing == 0
+    assert_frame_equal(ks.simulate(**call, store=tmp_path), ks.simulate(**call))

@@ -38,9 +38,7 @@ def name_the_panels(item, form, saved, fresh):
     """Put the changed figure and panels at the top of nbval's report, and the lines below them."""
     lines = difflib.ndiff(str(saved).splitlines(), str(fresh).splitlines())
     changed = [line for line in lines if line[0] in "+-"]
-    places = [
-        match[1] for line in changed if (match := re.match(r". (.+, (panel|whole).*?) \| ", line))
-    ]
+    places = re.findall(r"(?m)^. (.+, (?:panel|whole).*?) \| ", "\n".join(changed))
     item.comparison_traceback += [f"{place} changed" for place in dict.fromkeys(places)]
     item.comparison_traceback += [f"mismatch '{form}' (- saved, + now):", *changed]
 

@@ -15,6 +15,19 @@ METADATA = {
     "language_info": {"name": "python", "file_extension": ".py", "pygments_lexer": "ipython3"},
 }
 
+PROMPTS = {"solution": "the solution", "checks": "the checks of the fits"}
+
+
+def fold(tags: list[str]) -> dict:
+    """A cell's metadata: its tags, and what folds it in the book and in JupyterLab."""
+    what = next((PROMPTS[tag] for tag in tags if tag in PROMPTS), "the code")
+    tags = list(dict.fromkeys(tags + ["hide-cell"] * (what != "the code")))
+    if not any(tag.startswith("hide-") for tag in tags):
+        return {"tags": tags} if tags else {}
+    prompts = {"code_prompt_show": f"Show {what}", "code_prompt_hide": f"Hide {what}"}
+    hidden = {"source_hidden": True, "outputs_hidden": "solution" in tags}
+    return {"tags": tags, "mystnb": prompts, "jupyter": hidden}
+
 
 def execute(path: Path) -> None:
     """Rewrite one notebook. If a cell fails, the file stays as it was."""
@@ -24,7 +37,7 @@ def execute(path: Path) -> None:
     notebook.nbformat_minor = 5
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
-        cell.metadata = {k: v for k, v in cell.metadata.items() if k in ("tags", "mystnb") and v}
+        cell.metadata = nbformat.from_dict(fold(cell.metadata.get("tags", [])))
         if cell.cell_type == "code":
             for output in [output for output in cell.outputs if output.get("name") == "stderr"]:
                 print(output.text, file=sys.stderr)

@@ -15,12 +15,14 @@ if TYPE_CHECKING:  # For editors and type checkers, which do not follow __getatt
     from .scaling import valley
     from .simulation import (
         Cost,
+        Snapshot,
         StoreError,
         Trace,
         compact_store,
         estimate,
         read_store,
         simulate,
+        snapshot,
         trace,
     )
     from .substrates import polymer
@@ -32,7 +34,9 @@ if TYPE_CHECKING:  # For editors and type checkers, which do not follow __getatt
 _HOMES = {
     **dict.fromkeys(substrates.FILES, "substrates"),
     **dict.fromkeys(["simulate", "estimate", "Cost", "trace", "Trace"], "simulation"),
-    **dict.fromkeys(["read_store", "compact_store", "StoreError"], "simulation"),
+    **dict.fromkeys(
+        ["snapshot", "Snapshot", "read_store", "compact_store", "StoreError"], "simulation"
+    ),
     "read_network": "reading",
 }
 __all__ = sorted([*_HOMES, "datasets", "polymer", "scaling", "theory", "valley"])

@@ -44,8 +44,10 @@ def _describe(ax: Any) -> Iterator[str]:
         if isinstance(axis.get_major_locator(), FixedLocator):
             parts += [label.get_text() for label in axis.get_ticklabels()]
         yield f"{axis.axis_name} axis: {', '.join(parts)}"
+    # Where springs place the nodes depends on the last bit, so in a "layout" they are only counted.
+    summary: Any = len if ax.get_gid() == "layout" else _summary
     for kind, columns in _drawn(ax):
-        yield f"{kind}: {'; '.join(map(_summary, columns))}"
+        yield f"{kind}: {'; '.join(str(summary(column)) for column in columns)}"
 
 
 def _words(texts: list[Any], legends: list[Legend]) -> Iterator[str]:

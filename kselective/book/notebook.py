@@ -5,7 +5,7 @@ import re
 import sys
 import tomllib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn, TypeVar
 
@@ -41,6 +41,7 @@ class Run:
     store: str | None
     scheduler: Any
     parameters: Mapping[str, Any]
+    _quoted: list[Any] = field(default_factory=list)
 
     @property
     def data(self) -> Path:
@@ -86,10 +87,17 @@ class Run:
 
         ``keep=False`` is for runs too cheap to store: they go only to a store that the user named.
         """
-        store = self.stores if keep else self.store
-        shared: dict[str, Any] = {"seed": self.seed, "store": store}
-        calls = [job._asdict() | shared for job in jobs]
-        costs = [cost for call in calls if (cost := ks.estimate(**call)).missing]
+        self.quote(jobs := list(jobs), keep=keep)
+        return [ks.simulate(**self._call(job, keep), scheduler=self.scheduler) for job in jobs]
+
+    def _call(self, job: Job, keep: bool) -> dict[str, Any]:
+        return job._asdict() | {"seed": self.seed, "store": self.stores if keep else self.store}
+
+    def quote(self, jobs: list[Job], *, keep: bool = True) -> None:
+        """Say what the missing realizations will cost, if that is much and has not been said."""
+        jobs = [job for job in jobs if repr(job) not in self._quoted]
+        self._quoted.extend(map(repr, jobs))
+        costs = [cost for job in jobs if (cost := ks.estimate(**self._call(job, keep))).missing]
         seconds = sum(cost.core_seconds for cost in costs)
         if costs and (seconds > 5 or self.preset == "paper"):
             time = f"{seconds / 3600:,.1f} hours" if seconds > 3600 else f"{seconds:.0f} seconds"
@@ -101,7 +109,6 @@ class Run:
                 file=sys.__stderr__,
                 flush=True,
             )
-        return [ks.simulate(**call, scheduler=self.scheduler) for call in calls]
 
     def stop(self, reason: str) -> NoReturn:
         """Say why there is nothing more to do, and leave the remaining cells unrun."""

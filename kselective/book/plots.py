@@ -119,8 +119,8 @@ def degree_label(K: Degrees) -> str:
     return "bond percolation" if K is None else f"$K = {K}$"
 
 
-def show(fig: Figure, alt: str, name: str = "Figure") -> None:
-    """Display a figure in a notebook, and close it.
+def show(fig: Figure, alt: str, name: str = "Figure", png: bytes | None = None) -> None:
+    """Display a figure in a notebook, or the ``png`` made from it, and close it.
 
     The picture's plain-text form is ``alt`` and then the :func:`digest`. Readers see the picture,
     the book takes the first line as its alt text, and nbval compares all of the text.
@@ -131,7 +131,7 @@ def show(fig: Figure, alt: str, name: str = "Figure") -> None:
         if ax.get_yscale() == "log":
             _label_log_scale(ax)
     alt = " ".join(alt.split())
-    picture = base64.b64encode(to_png(fig)).decode()
+    picture = base64.b64encode(png or to_png(fig)).decode()
     bundle = {"image/png": picture, "text/plain": f"{alt}\n{digest(fig, name)}"}
     display(bundle, raw=True, metadata={"image/png": {"alt": alt}})
     plt.close(fig)

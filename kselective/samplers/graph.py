@@ -27,7 +27,7 @@ def sample_network(edges: Nodes, starts: Table, neighbours: Nodes, q: float, cal
             return
         start_stream(key, samples[row], stream)
         if q > 0:
-            starts, neighbours = adjacency(n, _dilute(stream, edges, q), stop)
+            starts, neighbours = adjacency(n, dilute(stream, edges, q), stop)
         _run(stream, starts, neighbours, rule, out[row], log, stop)
 
 
@@ -40,12 +40,12 @@ def sample_random_graphs(n: int, z: float, call: Call) -> None:
         if is_set(stop):
             return
         start_stream(key, samples[row], stream)
-        starts, neighbours = adjacency(n, _random_edges(stream, n, z, stop), stop)
+        starts, neighbours = adjacency(n, random_edges(stream, n, z, stop), stop)
         _run(stream, starts, neighbours, rule, out[row], log, stop)
 
 
 @kernel
-def _dilute(stream: Stream, edges: Nodes, q: float) -> Nodes:
+def dilute(stream: Stream, edges: Nodes, q: float) -> Nodes:
     kept, count = np.empty((len(edges), 2), np.int32), 0
     for e in range(len(edges)):  # Writing every edge spares an unpredictable branch.
         kept[count, 0], kept[count, 1] = edges[e, 0], edges[e, 1]
@@ -54,7 +54,7 @@ def _dilute(stream: Stream, edges: Nodes, q: float) -> Nodes:
 
 
 @kernel
-def _random_edges(stream: Stream, n: int, z: float, stop: Flag) -> Nodes:
+def random_edges(stream: Stream, n: int, z: float, stop: Flag) -> Nodes:
     """Walk over all pairs in geometric skips (Batagelj and Brandes, Phys. Rev. E 71, 036113)."""
     mean = n * z / 2
     edges = np.empty((int(mean + 12 * math.sqrt(mean)) + 50, 2), np.int32)  # Full with P < 1e-32.

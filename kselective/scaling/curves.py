@@ -72,6 +72,11 @@ class Curve:
         grid = np.linspace(*self._reach, 301)[:, None]
         return _root(grid[:, 0], self._evaluate(grid) - grid / unit, "the fixed point")
 
+    def reaches(self, level: Estimate | float) -> Estimate:
+        """Return the ``x`` at which the fitted curve has the value ``level``."""
+        grid = np.linspace(*self._reach, 301)[:, None]
+        return _root(grid[:, 0], self._evaluate(grid) - draws_of(level), "where the curve passes")
+
     @property
     def _reach(self) -> tuple[float, float]:
         """The range of the points, and a quarter more on each side."""
@@ -130,6 +135,11 @@ class Curves(dict[int, Curve]):
         wanted = set(sizes)
         return Curves({size: curve for size, curve in self.items() if size in wanted})
 
+    def between(self, low: ArrayLike, high: ArrayLike) -> "Curves":
+        """Keep the points with ``low <= x <= high``; the limits may be one for each size."""
+        limits = zip(self, *np.broadcast_arrays(low, high, self.sizes)[:2], strict=True)
+        return Curves({size: self[size].between(*sorted(ends)) for size, *ends in limits})
+
     def at(self, x: Estimate | float) -> Estimate:
         """Return each size's value at ``x``, which may itself be an estimate."""
         return Estimate.stack(curve.at(x) for curve in self.values())
@@ -137,6 +147,10 @@ class Curves(dict[int, Curve]):
     def slopes(self, x: Estimate) -> Estimate:
         """Return each size's derivative at its own entry of ``x``, such as its fixed point."""
         return Estimate.stack(curve.slope(x[i]) for i, curve in enumerate(self.values()))
+
+    def reach(self, levels: Estimate) -> Estimate:
+        """Return the ``x`` at which each size's curve has its own entry of ``levels``."""
+        return Estimate.stack(curve.reaches(levels[i]) for i, curve in enumerate(self.values()))
 
     def peaks(self) -> Estimate:
         """Return the position of each size's maximum."""

@@ -2,15 +2,17 @@
 
 from .runs import Cost, estimate, simulate
 from .store import StoreError, compact_store, read_store
-from .tracing import Trace, trace
+from .tracing import Snapshot, Trace, snapshot, trace
 
 __all__ = [
     "Cost",
+    "Snapshot",
     "StoreError",
     "Trace",
     "compact_store",
     "estimate",
     "read_store",
     "simulate",
+    "snapshot",
     "trace",
 ]

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy.sparse
 from numpy.typing import NDArray
 
 from ..checks import Degrees, real_number, whole_number
+from ..samplers.random import start_stream
 from ..samplers.records import Log
 from ..substrates.base import Substrate
 from . import workers
@@ -78,3 +80,58 @@ def trace(
     t, p_K = log.history[log.history[:, 0] >= 0].T / n
     order = log.order[:removed] if listed else None
     return Trace(largest / n, removed / n, isolated / n, t, p_K, order)
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """The fate of every node in one realization, numbered as in :class:`Trace`.
+
+    Attributes
+    ----------
+    removed_at : ndarray
+        The fraction of the nodes that were gone once each had been removed; infinite if never.
+    component : ndarray
+        Each node's final component, from 0 for the largest on by falling size; -1 if removed.
+    edges : ndarray
+        The pairs of nodes that were joined after the cut, before any removal.
+    """
+
+    removed_at: NDArray[np.float64]
+    component: NDArray[np.int64]
+    edges: NDArray[np.int32]
+
+
+def snapshot(
+    substrate: Substrate,
+    K: Degrees,
+    q: float = 0.0,
+    seed: int = 0,
+    sample: int = 0,
+    *,
+    rule: str = "random",
+) -> Snapshot:
+    """Say what became of each node in the realization that :func:`simulate` gives.
+
+    Examples
+    --------
+    >>> from kselective import Network
+    >>> kite = snapshot(Network.from_edges([(0, 1), (0, 2), (0, 3), (2, 3)]), K=3)
+    >>> kite.removed_at.tolist(), kite.component.tolist()
+    ([0.25, inf, inf, inf], [-1, 1, 0, 0])
+    """
+    experiment = Experiment(substrate, K, seed, rule)
+    substrate, n = experiment.substrate, experiment.substrate.n_nodes
+    if not substrate.has_nodes:
+        raise ValueError(f"{substrate} does not tell its nodes apart: give it explicit=True")
+    workers.how_many_fit(60 * (n + substrate.n_edges), f"a snapshot of {substrate}")
+    order = np.asarray(trace(substrate, K, q, seed, sample, rule=rule, points=1).order)
+    removed_at = np.full(n, np.inf)
+    removed_at[order] = np.arange(1, len(order) + 1) / n
+    stream = np.empty(4, np.uint64)
+    start_stream(experiment.call(q, np.array([sample])).key, int(sample), stream)
+    edges, active = substrate.cut(float(q), stream), np.isinf(removed_at)
+    left = edges[active[edges[:, 0]] & active[edges[:, 1]]]
+    graph = scipy.sparse.coo_array((np.ones(len(left), bool), tuple(left.T)), shape=(n, n))
+    labels = scipy.sparse.csgraph.connected_components(graph, directed=False)[1]
+    rank = np.argsort(np.argsort(-np.bincount(labels, active), kind="stable"))
+    return Snapshot(removed_at, np.where(active, rank[labels], -1), edges)

@@ -52,5 +52,9 @@ class Substrate(ABC):
         """Whether the sampler tells nodes apart, and so can list them."""
         return True
 
+    def cut(self, q: float, stream: NDArray[np.uint64]) -> NDArray[np.int32]:
+        """The edges that the sampler starts from, given a realization's fresh random stream."""
+        raise NotImplementedError(f"{self} cannot list its edges")
+
     def prepare(self) -> None:  # noqa: B027
         """Load or build whatever the workers will share."""

@@ -71,6 +71,13 @@ class CubicLattice(Substrate):
             except clusters.FrontierFull:
                 room *= 8
 
+    def cut(self, q: float, stream: NDArray[np.uint64]) -> NDArray[np.int32]:
+        sites = np.empty(bonds.padded(self.n_nodes), np.uint8)
+        bonds.draw_bonds(stream, sites, self.side, q, np.zeros(1, np.uint8))
+        here = np.arange(self.n_nodes, dtype=np.int32).reshape(3 * [self.side])
+        pairs = (np.c_[here.ravel(), np.roll(here, -1, 2 - bit).ravel()] for bit in range(3))
+        return np.vstack([p[sites[: len(p)] >> bit & 1 == 1] for bit, p in enumerate(pairs)])
+
 
 def _candidates(rule: Rule, q: float) -> float:
     """The share of sites that are targets right after the cut."""

@@ -89,6 +89,9 @@ class ErdosRenyi(Substrate):
         sampler = graph.sample_random_graphs if self.explicit else leaps.sample_histograms
         sampler(self.n, self.z * (1 - q), call)
 
+    def cut(self, q: float, stream: NDArray[np.uint64]) -> NDArray[np.int32]:
+        return graph.random_edges(stream, self.n, self.z * (1 - q), np.zeros(1, np.uint8))
+
 
 def for_command(N: int = 10**5, z: float = 8) -> tuple[str, Substrate]:
     """The title and the substrate of ``kselective sweep er``."""

@@ -11,7 +11,7 @@ import scipy.sparse
 from numpy.typing import ArrayLike, NDArray
 
 from ..checks import whole_number
-from ..samplers.graph import MAX_NODES, adjacency, sample_network
+from ..samplers.graph import MAX_NODES, adjacency, dilute, sample_network
 from ..samplers.records import Call, Rule
 from .base import Substrate
 
@@ -154,6 +154,9 @@ class Network(Substrate):
 
     def sample(self, q: float, call: Call) -> None:
         sample_network(self.edges, *self.adjacency_lists, q, call)
+
+    def cut(self, q: float, stream: NDArray[np.uint64]) -> NDArray[np.int32]:
+        return dilute(stream, self.edges, q)
 
     def __repr__(self) -> str:
         return f"Network({self.n_nodes:,} nodes, {self.n_edges:,} edges)"

@@ -26,6 +26,14 @@ _DOUBLE_BONDS = [[15.7, 15.5, 15.6, 53.2], [2.3, 16.4, 21.3, 59.8], [10.0, 17.3,
 _MAX_MONOMERS = 10**5
 
 
+class Polymer(Network):
+    """A :class:`Network` that keeps its ``links`` in the order in which they formed."""
+
+    def __init__(self, links: list[tuple[int, int]], n: int) -> None:
+        super().__init__(links, n)
+        self.links = np.array(links, np.int32).reshape(-1, 2)
+
+
 def linseed_functionality(mean: float | None = 6.28) -> _Floats:
     """The probability that a triglyceride of linseed oil has 0, 1, ..., 9 double bonds.
 
@@ -59,8 +67,10 @@ def polymer_network(
     aggregation: float = 6e-8,
     cyclization: float = 1e-4,
     hindrance: Literal["printed", "neighbours"] = "printed",
-) -> Network:
+) -> Polymer:
     """Grow a polymer network until no two free stubs can be joined.
+
+    Its attribute ``links`` has the edges in the order in which they formed.
 
     Parameters
     ----------
@@ -102,7 +112,7 @@ def polymer_network(
         # Once as many proposals have failed as would have paid for listing every pair, list them.
         link = growth.next_link(rng, melt, rules, n * int(np.count_nonzero(melt.free)) // 4)
         if link[0] < 0:
-            return Network(edges, n)
+            return Polymer(edges, n)
         growth.join(melt, *link)
         edges.append(link)
 

@@ -1,4 +1,1 @@
-"""The book's analyses: one for each transition, shared by its figure, its table and the scorecard.
-
-A study takes a notebook's :class:`~kselective.notebook.Run`, so it needs the book's checkout.
-"""
+"""For each transition: where to simulate, and a way to the analysis on its figure's page."""

@@ -1,22 +1,24 @@
-"""What every study shares: a plan of runs, their realizations, and verdicts on the results."""
+"""What every study shares: a plan of runs, its page's analysis, and the claims that it tests."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
-import pandas as pd
 
 from ...checks import Degrees
-from ...scaling import Ensemble, Estimate, PowerLaw
+from ...scaling import Estimate
 from .. import verdicts
 from ..notebook import Job, Run
+from ..pages import Page
 
 
 class Study(ABC):
-    """The finite-size scaling analysis of one transition.
+    """Where to simulate for one transition, and how often.
+
+    The analysis is written on the figure's `page`, and nowhere else. Any variable of it is an
+    attribute here: ``study.results`` runs the page's visible cells as far as ``results``.
 
     Parameters
     ----------
@@ -31,6 +33,8 @@ class Study(ABC):
 
     name: ClassVar[str]
     """Names the preset file, and starts the ids of this study's claims."""
+    page: ClassVar[str]
+    """The notebook with the analysis."""
     control: ClassVar[str]
     """The column of the control parameter."""
     published_K: ClassVar[int]
@@ -56,35 +60,28 @@ class Study(ABC):
     def jobs(self) -> list[Job]:
         """Return the simulations that the analysis needs."""
 
-    @abstractmethod
-    def control_values(self, q: pd.Series) -> pd.Series:
-        """Convert q to the control parameter."""
-
-    @property
-    @abstractmethod
-    def fits(self) -> dict[str, PowerLaw]:
-        """The power laws, by a label in Markdown."""
-
-    @property
-    @abstractmethod
-    def results(self) -> dict[str, Estimate]:
-        """The numbers and effects, by the part of their claim's id after the dot."""
+    def points(self) -> list[tuple[Any, Any, int]]:
+        """Return each job's substrate, values of q and samples, after saying what they cost."""
+        self.run.quote(jobs := self.jobs())
+        return [(job.substrate, job.q, job.samples) for job in jobs]
 
     @cached_property
-    def data(self) -> Ensemble:
-        """The realizations of all the `jobs`, read or simulated, with columns N and `control`."""
-        jobs = self.jobs()
-        frames = [
-            runs.assign(N=job.substrate.n_nodes, **{self.control: self.control_values(runs["q"])})
-            for job, runs in zip(jobs, self.run.fetch(jobs), strict=True)
-        ]
-        runs = pd.concat(frames, ignore_index=True).drop_duplicates(["N", "q", "sample"])
-        return Ensemble(runs, self.control)
+    def _page(self) -> Page:
+        return Page(self.page, self, plan=self, run=self.run, K=self.K)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return self._page.get(name)
+
+    def follow(self, namespace: dict[str, Any]) -> None:
+        """Take the analysis from the running page, a reader's changes included."""
+        self._page.variables = namespace
 
     def without_smallest(self) -> Self:
-        """Return the same study without its smallest size, to repeat the whole analysis."""
-        study, runs = type(self)(self.run, self.K, self.sizes[1:], self.samples[1:]), self.data.runs
-        study.data = replace(self.data, runs=runs[runs["N"] > runs["N"].min()])
+        """Return the same study without its smallest size, to repeat the page's analysis."""
+        study = type(self)(self.run, self.K, self.sizes[1:], self.samples[1:])
+        vars(study)["runs"] = self.runs[self.runs["N"] > self.runs["N"].min()].copy()
         return study
 
     def claims(self) -> dict[str, Estimate | None]:
@@ -100,8 +97,3 @@ class Study(ABC):
 
     def _id(self, key: str) -> str:
         return f"{self.name}.{key}"
-
-
-def critical_exponents(nu: Estimate, G_fit: PowerLaw, chi_fit: PowerLaw) -> dict[str, Estimate]:
-    """Return β, γ and ν̄, given ν̄ and the fits whose slopes are −β/ν̄ and γ/ν̄."""
-    return {"beta": -nu * G_fit.exponent, "gamma": nu * chi_fit.exponent, "nu": nu}

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
@@ -13,6 +14,7 @@ from ...scaling import Collapse, Curves, Ensemble, Estimate, NotEnoughData, Powe
 from .. import notebook, plots, verdicts
 from .base import Study
 
+MARKS = {"agrees": "✓", "differs": "✗", "undecided": "?"}
 SYMBOLS = {"beta": r"$\beta$", "gamma": r"$\gamma$", "nu": r"$\bar\nu$"}
 
 
@@ -69,12 +71,32 @@ def collapse(ax: Axes, scaled: Collapse, xlabel: str, ylabel: str) -> None:
     small = plots.inset(
         ax, f"upper {'left' if end > start else 'right'}", xlabel=xlabel, ylabel=ylabel
     )
-    points = scaled.points()
-    for n, index in by_size(points).items():
-        x, y, error = points[n]
-        plots.points(small, x, y, error, index, markersize=3, markeredgewidth=0.6)
+    curves(small, scaled, markersize=3, markeredgewidth=0.6)
     for axis in (small.xaxis, small.yaxis):
         axis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
+
+
+def curves(ax: Axes, measured: Curves | Collapse, **style: Any) -> None:
+    """Draw curves as measured, joined by lines, or as collapsed, for the `decades` of size."""
+    if isinstance(measured, Curves):
+        measured, style = Collapse(measured, 0, 0), {"linestyle": "-", "linewidth": 0.8} | style
+        ax.xaxis.set_major_locator(MaxNLocator(4))
+    points = measured.points()
+    for n, index in by_size(points).items():
+        x, y, error = points[n]
+        plots.points(ax, x, y, error, index, label=f"$N = {labels(points)[n]}$", **style)
+
+
+def raw(study: Study, panels: Mapping[str, Curves], name: str, caption: str) -> None:
+    """Show a figure of unscaled curves, by their labels. χ gets a logarithmic axis."""
+    fig, axes = plots.panels(len(panels), columns=3, height=3.1)
+    for ax, (label, measured) in zip(axes, panels.items(), strict=True):
+        curves(ax, measured, markersize=3.5)
+        ax.set(xlabel=f"${study.control}$", ylabel=label)
+        ax.set_yscale("log" if "chi" in label else "linear")
+    fig.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
+    plots.show(fig, f"Measured curves against {study.control}, one for each size.", name)
+    notebook.say(f"**{name}.** {caption}")
 
 
 def densities(ax: Axes, data: Ensemble, x: float, edges: np.ndarray) -> None:
@@ -104,7 +126,8 @@ def spanning(ax: Axes, Pi: Curves, p_c: Estimate) -> None:
 
 def plan(study: Study) -> None:
     """Show how many points and realizations each size has."""
-    counts = study.data.runs.groupby(["N", study.control]).size().groupby("N")
+    sizes = [(job.substrate.n_nodes, job.samples) for job in study.jobs() for _ in np.ravel(job.q)]
+    counts = pd.DataFrame(sizes, columns=["N", "samples"]).groupby("N")["samples"]
     names = labels(counts.groups)
     notebook.table(
         [
@@ -199,4 +222,5 @@ def scores(claims: Mapping[str, Estimate | None], same_physics: bool = True) -> 
     if starts[0].nunique() == 1:
         text["claim"] = starts[2]
     claim = text["claim"].str.replace(r"\b(\w)_(c\d?)", r"$\1_{\2}$", regex=True)
-    notebook.table(text.assign(claim=claim, verdict="**" + text["verdict"] + "**"))
+    marked = "**" + text["verdict"].map(MARKS) + "\N{NO-BREAK SPACE}" + text["verdict"] + "**"
+    notebook.table(text.assign(claim=claim, verdict=marked))

@@ -24,7 +24,7 @@ Curves = dict[Degrees, pd.DataFrame]
 def jobs(plan: Plan) -> dict[tuple[str, Degrees], Job]:
     """The runs of a plan, by the substrate's name and K."""
     planned = {}
-    for name, part in plan.items():
+    for name, part in sorted(plan.items(), key=lambda item: item[0] == "condmat"):  # May fail.
         if part.get("offline") and not part.get("path"):
             continue
         substrate, steps = _substrate(name, part), part["q"]

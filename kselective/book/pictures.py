@@ -1,0 +1,50 @@
+"""Pictures of single realizations: networks, and animations."""
+
+import io
+import random
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import igraph
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+from PIL import Image
+
+from . import plots
+
+LARGEST, SMALL = "#0072B2", "#E69F00"
+
+
+def network(ax: Axes, edges: NDArray[Any], component: NDArray[Any]) -> None:
+    """Draw nodes by their ``component`` (0 the largest, -1 removed), placed by springs."""
+    edges = edges[(component[edges] >= 0).all(axis=1)]
+    igraph.set_random_number_generator(random.Random(0))
+    places = np.array(igraph.Graph(len(component), edges.tolist()).layout("fr", grid=False).coords)
+    igraph.set_random_number_generator(random)
+    ax.scatter(*places[component < 0].T, 7, "0.7", marker="x", linewidths=0.6)
+    for nodes, colour in (component > 0, SMALL), (component == 0, LARGEST):
+        ax.add_collection(LineCollection(places[edges[nodes[edges[:, 0]]]], color=colour, lw=0.6))
+        ax.scatter(*places[nodes].T, 9, colour, linewidths=0)
+    ax.set(aspect="equal", gid="layout")
+    ax.axis("off")
+
+
+def film(fig: Figure, draw: Callable[[Any], None], moments: Iterable[Any], **words: str) -> None:
+    """Call ``draw`` at each moment, and :func:`plots.show` the frames as an animated PNG."""
+    fig.set_dpi(110)
+    canvas, frames = FigureCanvasAgg(fig), []
+    for moment in moments:
+        draw(moment)
+        canvas.draw()
+        fig.set_layout_engine("none")  # Or the axes would move with their titles.
+        frames.append(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"))
+    sheet = Image.fromarray(np.vstack([frames[0], frames[len(frames) // 2], frames[-1]]))
+    palette = sheet.quantize(64, Image.Quantize.MAXCOVERAGE)
+    first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    pauses = [1000] + [160] * (len(rest) - 1) + [2500]
+    first.save(png := io.BytesIO(), "png", save_all=True, append_images=rest, duration=pauses)
+    plots.show(fig, png=png.getvalue(), **words)

@@ -24,7 +24,7 @@ lab: .venv/has-lab
 notebooks: .venv/has-notebooks
 	$(BIN)/python book/execute.py $(NB)
 
-# Redraw book/valley.png, which the README and the first page show.
+# Redraw book/pictures/, which the README, the first page and the primer show.
 picture: .venv/has-notebooks
 	$(BIN)/python book/picture.py
 

@@ -3,6 +3,7 @@ root: book/intro
 parts:
   - caption: The paper, reproduced
     chapters:
+      - file: book/primer
       - file: notebooks/fig1_model
       - file: notebooks/fig2_valley_and_hill
       - file: notebooks/fig3_substrates
@@ -33,6 +34,8 @@ parts:
       - file: book/cluster
   - caption: Reference
     chapters:
+      - file: book/symbols
+      - file: book/layout
       - file: book/algorithms
       - file: book/performance
       - file: book/api

@@ -1,11 +1,47 @@
-"""The book's changes to Sphinx's pages: alt text, download buttons, and a tidier API reference."""
+"""The book's changes to Sphinx's pages: alt text, buttons, verdicts, and a tidier API reference."""
 
+import os
 from pathlib import PurePosixPath
 
 from docutils import nodes
 from sphinx.application import Sphinx
+from sphinx.config import Config
 
 OWN = '<span class="own-result">Our own result, not in the paper</span>'
+COLAB = '<a href="../book/guide.html#on-binder-and-colab">Running on Colab</a>'
+
+
+def add_repository(app: Sphinx, config: Config) -> None:
+    """Offer the source, Binder and Colab, if GitHub's environment says where the book lives."""
+    if address := _address():
+        config.html_theme_options.update(
+            repository_url=address,
+            repository_branch=os.environ.get("GITHUB_REF_NAME", "main"),
+            use_repository_button=True,
+            use_source_button=True,
+            launch_buttons={
+                "binderhub_url": "https://mybinder.org",
+                "colab_url": "https://colab.research.google.com",
+                "notebook_interface": "jupyterlab",
+            },
+        )
+
+
+def fill_in_address(app: Sphinx, name: str, source: list[str]) -> None:
+    if address := _address():
+        source[0] = source[0].replace("git+URL", f"git+{address}")
+
+
+def _address() -> str | None:
+    parts = [os.environ.get(name, "") for name in ("GITHUB_SERVER_URL", "GITHUB_REPOSITORY")]
+    return "/".join(parts) if all(parts) else None
+
+
+def colour_verdicts(app: Sphinx, page: nodes.document) -> None:
+    for bold in page.findall(nodes.strong):
+        word = bold.astext().partition("\N{NO-BREAK SPACE}")[2]
+        if word in ("agrees", "differs", "undecided"):
+            bold["classes"] += ["verdict", word]
 
 
 def describe_figures(app: Sphinx, page: nodes.document) -> None:
@@ -21,7 +57,7 @@ def add_download_button(app: Sphinx, page: nodes.document) -> None:
     name = PurePosixPath(app.env.docname)
     if name.parent.name == "notebooks":
         button = f'<a download href="../_sources/{name}.ipynb">Download this notebook</a>'
-        mark = OWN if name.name.startswith("beyond_") else ""
+        mark = COLAB * bool(_address()) + OWN * name.name.startswith("beyond_")
         bar = nodes.raw("", f'<p class="notebook-bar">{button}{mark}</p>', format="html")
         page.next_node(nodes.section).insert(1, bar)
 
@@ -38,6 +74,9 @@ def drop_thebe(app: Sphinx, name: str, template: str, context: dict, page: objec
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
+    app.connect("config-inited", add_repository)
+    app.connect("source-read", fill_in_address)
+    app.connect("doctree-read", colour_verdicts)
     app.connect("doctree-read", describe_figures)
     app.connect("doctree-read", add_download_button)
     app.connect("autodoc-skip-member", skip_tuple_fields)

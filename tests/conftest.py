@@ -47,7 +47,8 @@ def name_the_panels(item, form, saved, fresh):
 def book(tmp_path_factory):
     """The folder of the book, built with warnings as errors, or the one in KSELECTIVE_BOOK.
 
-    It shows the notebooks' saved outputs: nbval has already executed them and compared.
+    It shows the notebooks' saved outputs: nbval has already executed them and compared. It is built
+    as the Pages workflow would build it for a repository called OWNER/NAME.
     """
     if built := os.environ.get("KSELECTIVE_BOOK"):
         return Path(built).resolve()
@@ -59,7 +60,10 @@ def book(tmp_path_factory):
     command = [Path(sys.executable).with_name("jupyter-book"), "build", ROOT, "-q"]
     strict = ["-W", "--keep-going", "-n", "--all"]
     places = ["--config", folder / "_config.yml", "--path-output", folder]
-    build = subprocess.run([*command, *strict, *places], capture_output=True, text=True)
+    published = {"GITHUB_SERVER_URL": "https://github.com", "GITHUB_REPOSITORY": "OWNER/NAME"}
+    build = subprocess.run(
+        [*command, *strict, *places], env=os.environ | published, capture_output=True, text=True
+    )
     assert build.returncode == 0, build.stdout + build.stderr
     return folder / "_build" / "html"
 

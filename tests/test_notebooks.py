@@ -1,6 +1,7 @@
 """Every notebook three ways: against its saved outputs, from nothing, and with other physics."""
 
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -14,6 +15,7 @@ from kselective.book import verdicts
 
 TESTS = Path(__file__).parent
 NOTEBOOKS = sorted((TESTS.parent / "notebooks").glob("*.ipynb"))
+VERDICT = r"\| \*\*.\s(agrees|differs|undecided)\*\* \|"
 every_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
@@ -34,6 +36,10 @@ def check_saved_outputs(path):
     assert nbval.returncode == 0, nbval.stdout + nbval.stderr
 
 
+def notebook_path(name):
+    return TESTS.parent / "notebooks" / f"{name}.ipynb"
+
+
 def code_cells(path):
     return [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
 
@@ -43,13 +49,23 @@ def outputs(path, form):
     return [data[form] for data in shown if form in data]
 
 
+def said(path):
+    """All the text that a notebook's cells show."""
+    printed = [output.get("text", "") for cell in code_cells(path) for output in cell.outputs]
+    return "\n".join(outputs(path, "text/markdown") + printed)
+
+
+def measured(text, name):
+    return float(re.search(rf"\b{name} = (-?[\d.]+)", text)[1])
+
+
 def defaults(path):
     return {name: p["default"] for name, p in papermill.inspect_notebook(str(path)).items()}
 
 
 def rerun(path, **parameters):
     papermill.execute_notebook(path, "out.ipynb", parameters, progress_bar=False)
-    text = "\n".join(outputs("out.ipynb", "text/markdown"))
+    text = said("out.ipynb")
     assert not re.search(r"\bnan\b", text, re.IGNORECASE), text
     return text
 
@@ -68,16 +84,16 @@ def test_quick_preset(path, store):
 
 
 @pytest.mark.parametrize(
-    "path", [p for p in NOTEBOOKS if {"K", "z"} & set(defaults(p))], ids=lambda path: path.stem
+    "path",
+    [p for p in NOTEBOOKS if {"K", "z"} & set(defaults(p)) and p.stem[:4] not in ("fig4", "fig5")],
+    ids=lambda path: path.stem,  # Those two have stricter tests below.
 )
 def test_other_physics(path):
     usual = defaults(path)
     other = {"K": "4" if usual.get("K") == "3" else "3", "z": "6"}
     text = rerun(path, preset="quick", **{name: other[name] for name in other if name in usual})
     assert text or outputs("out.ipynb", "image/png")
-    assert not re.search(r"\| \**(agrees|differs)\** \|", text), (
-        "a verdict on physics not the paper's"
-    )
+    assert not re.search(VERDICT, text), "a verdict on physics not the paper's"
 
 
 @every_notebook
@@ -86,13 +102,23 @@ def test_conventions(path):
     assert {"preset", "seed", "store", "scheduler"} <= valid
     assert defaults(path)["preset"] == '"book"'
     assert notebook.metadata.kernelspec.name == "python3"
-    assert "notebook.setup(globals()" in "".join(cell.source for cell in code_cells(path)[:2])
+    setup = code_cells(path)[1]
+    names = re.search(r'notebook.setup\(\s*globals.*names="(.*)"', setup.source)[1].split()
+    assert "setup" in setup.metadata.tags
+    assert {*names, "preset", "seed", "store", "scheduler"} == valid
     prose = "\n".join(cell.source for cell in notebook.cells).replace("\\\n", "")
-    commands = re.findall(rf"papermill notebooks/{path.name} .*", prose)
+    commands = re.findall(rf"papermill {path.name} .*", prose)
     assert commands, "the page must give its rerun command"
     assert set(re.findall(r" -p (\S+)", " ".join(commands))) <= valid
-    digests = [text for text in outputs(path, "text/plain") if "\naxes 0 " in text]
+    digests = [text for text in outputs(path, "text/plain") if ", panel " in text]
     assert len(digests) == len(outputs(path, "image/png")), "use plots.show for every figure"
+    words = said(path) + prose
+    for digest in digests:
+        assert f"**{digest.splitlines()[1].partition(',')[0]}.**" in words, "it has no caption"
+    assert not re.search(r"\{[\w:]+\}`|```\{", prose), "Colab would show this MyST as it is"
+    if path.stem.startswith("fig"):
+        assert "**Result.**" in notebook.cells[0].source
+        assert 2 <= sum("solution" in cell.metadata.get("tags", []) for cell in notebook.cells) <= 3
 
 
 def changed_copy(name, change):
@@ -110,8 +136,27 @@ def test_a_curve_scaled_by_five_percent_fails():
         larger = f"{curve}.set_ydata(1.05 * {curve}.get_ydata())"
         cell.source = cell.source.replace("plots.show(", f"{larger}\nplots.show(", 1)
 
-    with pytest.raises(AssertionError, match=r"(?s)Cell outputs differ.*mismatch 'text/plain'"):
-        check_saved_outputs(changed_copy("fig2_valley_and_hill.ipynb", scale))
+    with pytest.raises(
+        AssertionError, match=r"(?s)Cell outputs differ.*Fig. 1, panel \(a\) changed"
+    ):
+        check_saved_outputs(changed_copy("fig1_model.ipynb", scale))
+
+
+def test_a_change_to_the_drawing_code_fails_and_names_its_panels(tmp_path, monkeypatch):
+    copy = shutil.copytree(TESTS.parent / "kselective", tmp_path / "kselective")
+    for folder in ("data", "notebooks"):
+        (tmp_path / folder).symlink_to(TESTS.parent / folder)
+    source = (display := copy / "book" / "studies" / "display.py").read_text()
+    source = source.replace('xscale="log", yscale="log", xlabel="$N$"', 'xlabel="$L$"')
+    display.write_text(source.replace("= {fit.exponent}$", "= {2 * fit.exponent}$"))
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")  # Compiling the copy would take longer.
+    with pytest.raises(AssertionError) as failure:
+        check_saved_outputs(notebook_path("fig4_er_continuous"))
+    report = str(failure.value)
+    assert all(f"Fig. 4, panel ({letter}) changed" in report for letter in "abc")
+    for line in "x axis: $L$, linear", "y axis: $G(z_c)$, linear", r"\beta/\bar\nu = -0.66":
+        assert re.search(rf"\+ Fig. 4, panel \(b\) .*{re.escape(line)}", report), line
 
 
 @pytest.mark.parametrize(
@@ -125,10 +170,25 @@ def test_a_notebook_without_outputs_fails(cleared, message):
 
 
 def test_another_K_is_measured_at_its_own_transition():
-    text = rerun(TESTS.parent / "notebooks" / "fig5_er_hybrid.ipynb", preset="quick", K=4)
-    assert f"$z_c = {8 * (1 - 0.236262511106):.8f}" in text
-    nu = float(re.search(r"\| \$\\bar\\nu\$ \| ([\d.]+)", text)[1])
-    assert nu == pytest.approx(2, abs=0.3)
+    text = rerun(notebook_path("fig5_er_hybrid"), preset="quick", K=4)
+    assert measured(text, "z_c") == pytest.approx(8 * (1 - 0.236262511106))
+    assert measured(text, "nu") == pytest.approx(2, abs=0.3)
+    assert not re.search(VERDICT, text)
+
+
+@pytest.mark.parametrize(("K", "beta"), [(1, 2), (7, 1)])  # K = 1 leaves the 2-core.
+def test_a_continuous_transition_with_no_peak_or_hardly_an_attack(K, beta):
+    text = rerun(notebook_path("fig4_er_continuous"), preset="quick", K=K)
+    assert measured(text, "beta") == pytest.approx(beta, rel=0.25)
+    assert measured(text, "nu") == pytest.approx(3, rel=0.25)
+    right, spoiled = map(float, re.search(r"\| \$G\$ \| (\S+) \| (\S+) \|", text).groups())
+    assert right < min(spoiled, 3)
+
+
+def test_lattices_that_cross_low_get_their_figure_and_a_warning():
+    text = rerun(notebook_path("fig7_cubic_continuous"), preset="quick", K=2)
+    assert "stops here" not in text and "Do not trust these exponents" in text
+    assert measured(text, "nu") == pytest.approx(2.63, abs=0.5)
 
 
 @pytest.mark.parametrize(
@@ -139,7 +199,7 @@ def test_another_K_is_measured_at_its_own_transition():
     ],
 )
 def test_too_little_data_is_said_plainly(name, parameters, message):
-    text = rerun(TESTS.parent / "notebooks" / f"{name}.ipynb", preset="quick", **parameters)
+    text = rerun(notebook_path(name), preset="quick", **parameters)
     assert f"stops here.** {message}" in text
 
 
@@ -147,11 +207,22 @@ def test_the_scorecard_file_and_the_headlines_are_those_of_the_notebooks():
     scores = pd.read_csv(TESTS.parent / "data" / "scorecard.csv", index_col="id")
     assert list(scores) == ["claim", "paper", "paper_error", "ours", "ours_error", "verdict"]
     assert list(scores.index) == list(verdicts.claims().query("kind != 'literature'").index)
-    shown = {path.stem: "\n".join(outputs(path, "text/markdown")) for path in NOTEBOOKS}
-    assert re.findall(r"\| \*\*(\w+)\*\* \|", shown["scorecard"]) == list(scores.verdict)
+    shown = {path.stem: said(path) for path in NOTEBOOKS}
+    assert re.findall(VERDICT, shown["scorecard"]) == list(scores.verdict)
     counts = scores.verdict.value_counts().reindex(["agrees", "differs", "undecided"], fill_value=0)
-    for page in ("README.md", "book/intro.md"):
-        text = " ".join((TESTS.parent / page).read_text().split())
-        assert "{} agree, {} differ and {} are undecided".format(*counts) in text, page
-        for figure in re.findall(r"\d\.\d+\(\d+\)", text):
-            assert figure in "".join(shown.values()), f"{page} has {figure}, but no notebook does"
+    readme = (TESTS.parent / "README.md").read_text()
+    assert "{} agree, {} differ and {} are undecided".format(*counts) in " ".join(readme.split())
+    for passage in re.split(r"\n\n|\n- ", readme):
+        linked = "".join(shown[name] for name in re.findall(r"\(notebooks/(\w+).ipynb", passage))
+        for figure in re.findall(r"\d\.\d+\(\d+\)", passage):
+            assert figure in linked, f"the README has {figure}, but the page that it links does not"
+
+
+@pytest.mark.parametrize("number", range(4, 9))
+def test_the_tables_and_the_scorecard_have_the_numbers_of_a_figures_page(number):
+    (path,) = (path for path in NOTEBOOKS if path.stem.startswith(f"fig{number}"))
+    rows = [line for line in said(path).splitlines() if re.search(VERDICT, line)]
+    assert len(rows) >= 4 and set(rows) <= set(said(notebook_path("scorecard")).splitlines())
+    table = said(notebook_path("table1_er_exponents" if number < 7 else "table2_cubic_exponents"))
+    ours = dict(row.split(" | ")[:3:2] for row in rows)
+    assert f"| {ours['| γ']} | {ours['| ν̄']} |" in table

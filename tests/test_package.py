@@ -7,9 +7,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+import platformdirs
 import pytest
 
 ROOT = Path(__file__).parents[1]
+KERNELS = os.environ.get(
+    "NUMBA_CACHE_DIR", str(platformdirs.user_cache_path("kselective") / "numba")
+)
 
 pytestmark = pytest.mark.xdist_group("package")
 
@@ -18,12 +22,17 @@ pytestmark = pytest.mark.xdist_group("package")
 def installed(tmp_path_factory):
     folder = tmp_path_factory.mktemp("package")
     source = folder / "source"
-    shutil.copytree(ROOT / "kselective", source / "kselective")
+    for name in ("kselective", "data", "notebooks"):
+        shutil.copytree(ROOT / name, source / name)
     for name in ("pyproject.toml", "README.md"):
         shutil.copy(ROOT / name, source)
-    offline = ["--no-index", "--no-deps", "--no-build-isolation", "--no-compile", "--quiet"]
-    pip = [sys.executable, "-m", "pip", "install", *offline, "--target", folder / "site", source]
-    subprocess.run(pip, check=True)
+    pip, offline = [sys.executable, "-m", "pip", "-q"], ["--no-index", "--no-deps"]
+    build = [*pip, "wheel", *offline, "--no-build-isolation", "-w", folder, source]
+    subprocess.run(build, check=True)
+    (wheel,) = folder.glob("*.whl")
+    assert wheel.stat().st_size < 50e6
+    install = [*pip, "install", *offline, "--no-compile", "--target", folder / "site", wheel]
+    subprocess.run(install, check=True)
     return folder / "site"
 
 
@@ -54,6 +63,39 @@ def test_the_command_reads_simulates_and_draws(run, installed, tmp_path):
     command = [installed / "bin" / "kselective", "sweep", "star.txt", "-K", "3", "--plot"]
     assert "4 nodes, 3 edges" in run(sys.executable, *command)
     assert (tmp_path / "sweep.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("name", "preset"), [("table1_er_exponents", "book"), ("fig5_er_hybrid", "quick")]
+)
+def test_a_lone_notebook_runs(run, name, preset, tmp_path):
+    shutil.copy(ROOT / "notebooks" / f"{name}.ipynb", tmp_path / "mine.ipynb")
+    command = [sys.executable, "-m", "papermill", "mine.ipynb", "out.ipynb", "-p", "preset", preset]
+    run(*command, XDG_CACHE_HOME=str(tmp_path / "cache"), NUMBA_CACHE_DIR=KERNELS)
+    assert "agrees" in (tmp_path / "out.ipynb").read_text()
+    if sys.platform == "linux":  # Elsewhere the cache does not follow that variable.
+        new = list(tmp_path.glob("cache/kselective/realizations/*/*.parquet"))
+        assert bool(new) == (preset == "quick")
+
+
+def test_the_new_substrate_of_the_layout_page(run, installed):
+    page, folder = (
+        (ROOT / "book" / "layout.md").read_text(),
+        installed / "kselective" / "substrates",
+    )
+    (folder / "ring.py").write_text(re.search(r"(?s)```python\n(.*?)```", page)[1])
+    register, line = folder / "__init__.py", re.search("Then add `(.*?)`", page)[1]
+    register.write_text(register.read_text().replace("FILES = {", f"FILES = {{{line}"))
+    script = "import kselective as ks, kselective.cli as c; print(ks.ring(7)); c.main({}.split())"
+    printed = run(sys.executable, "-c", script.format("'sweep ring -N 100 -K 2'"))
+    assert "7 nodes, 7 edges" in printed and "Ring: 100 nodes, 100 edges" in printed
+
+
+def test_every_documented_name_resolves_after_a_plain_import(run):
+    page = (ROOT / "book" / "api.md").read_text()
+    names = re.findall(r"(?m)^\.\. auto\w+:: (kselective\.[\w.]+)", page)
+    assert "kselective.polymer.linseed_functionality" in names
+    run(sys.executable, "-c", "\n".join(["import kselective", *names]))
 
 
 def test_importing_compiles_nothing_and_needs_no_book_tool(run):

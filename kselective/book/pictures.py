@@ -44,7 +44,7 @@ def film(fig: Figure, draw: Callable[[Any], None], moments: Iterable[Any], **wor
         frames.append(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"))
     sheet = Image.fromarray(np.vstack([frames[0], frames[len(frames) // 2], frames[-1]]))
     palette = sheet.quantize(64, Image.Quantize.MAXCOVERAGE)
-    palette.putpalette([255] * 3 + (palette.getpalette() or []))  # The paper stays white.
+    palette.putpalette([255 if v > 245 else v for v in palette.getpalette() or []])  # True white.
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     pauses = [1000] + [160] * (len(rest) - 1) + [2500]
     first.save(png := io.BytesIO(), "png", save_all=True, append_images=rest, duration=pauses)

@@ -65,7 +65,7 @@ class ErdosRenyi(Substrate):
 
     @property
     def degree_distribution(self) -> NDArray[np.float64]:
-        from ..theory import poisson  # SciPy's solvers are slow to import.
+        from ..degrees import poisson  # SciPy is slow to import.
 
         return poisson(self.z)
 

@@ -1,7 +1,7 @@
 """Exact results for infinite random networks with any degrees, and the noise of finite ones."""
 
+from ..degrees import poisson, regular, scale_free
 from .critical import Transition, transitions
-from .degrees import poisson, regular, scale_free
 from .noise import Ending, Noise
 from .solution import Solution, Trajectory, solve, trajectory
 

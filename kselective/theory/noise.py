@@ -13,7 +13,7 @@ from scipy.interpolate import CubicSpline
 from scipy.linalg import solve_triangular
 
 from ..checks import real_number, whole_number
-from .degrees import poisson
+from ..degrees import poisson
 from .process import prepare
 
 _Floats = NDArray[np.float64]

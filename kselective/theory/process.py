@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import betaincc
 
 from ..checks import Degrees, degree_range
-from .degrees import checked
+from ..degrees import checked
 from .roots import all_roots, grid, root
 from .thinning import Distribution, Mixture
 

@@ -14,7 +14,7 @@ from kselective.book import notebook
 PARAMETERS = 'preset = "quick"\nseed = 0\nstore = None\nscheduler = None\nK = 4\nsizes = None'
 SETUP = """import kselective as ks
 from kselective.book import notebook
-run = notebook.setup(globals(), stop_on=(ZeroDivisionError,))"""
+run = notebook.setup(globals(), stop_on=(ZeroDivisionError,), names="K sizes")"""
 
 
 @pytest.fixture

@@ -42,6 +42,29 @@ def test_the_digest_sees_five_percent_but_not_rounding(draw):
     assert exact != digest_of(draw, 1.05)
 
 
+CHANGES = {
+    "scale": lambda ax: ax.set_xscale("log"),
+    "label": lambda ax: ax.set_ylabel("$L$"),
+    "title": lambda ax: ax.set_title("0.66", loc="right"),
+    "legend": lambda ax: ax.get_legend().texts[0].set_text("another size"),
+    "limits": lambda ax: ax.set_ylim(0, 100),
+    "note": lambda ax: ax.text(1, 1, "valley"),
+}
+
+
+@pytest.mark.parametrize("change", CHANGES.values(), ids=CHANGES)
+def test_the_digest_sees_words_and_scales_and_says_where(change):
+    fig, axes = plots.panels(2)
+    for ax in axes:
+        ax.plot(X + 1, X, label="a size")
+        ax.legend()
+    before = set(plots.digest(fig, "Fig. 9").splitlines())
+    change(axes[1])
+    plt.close(fig)
+    changed = before ^ set(plots.digest(fig, "Fig. 9").splitlines())
+    assert {line.partition(" | ")[0] for line in changed} == {"Fig. 9, panel (b)"}
+
+
 def test_means_have_standard_errors():
     fig, (ax,) = plots.panels()
     plots.means(ax, pd.DataFrame({"q": [0.5, 0.5], "G": [0.2, 0.4]}))

@@ -45,6 +45,15 @@ def test_independent_errors_add_in_quadrature_and_shared_ones_cancel():
     assert (np.array([1, 2]) * a).error == pytest.approx([0.3, 0.6])
 
 
+def test_where_curves_reach_a_level_inside_each_ones_own_window():
+    curves = sigmoids()
+    N = curves.sizes
+    middle = curves.between(1 - 0.6 / N**0.5, 1 + 0.6 / N**0.5)
+    assert [len(curve.x) for curve in middle.values()] == [5, 4, 5]
+    found = middle.reach(Estimate(np.tanh(0.3) * N**0.2))
+    assert (found.value - 1) * N**0.5 == pytest.approx(0.3, abs=0.03)
+
+
 def test_averages_on_a_branch_match_numpy():
     G = np.random.default_rng(0).random(5000)
     upper = Ensemble(pd.DataFrame({"N": 50, "z": 2.0, "G": G}), "z").where("G > 0.25")

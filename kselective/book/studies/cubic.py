@@ -1,5 +1,6 @@
 """The transitions on the cubic lattice, with the bond probability p = 1 - q as the control."""
 
+from abc import abstractmethod
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
@@ -44,23 +45,12 @@ class _OnLattice(Study):
         study.window = self.window
         return study
 
+    @abstractmethod
     def _pilot(self, planned: dict[str, Any]) -> dict[str, Any]:
-        """Centre the window on the lowest transition, from where two smaller lattices span."""
-        sides = max(self.sizes[-1] // 4, 8), max(self.sizes[-1] // 2, 16)
-        (far, _), (near, G) = map(self._halfway, sides)
-        if (kind := "discontinuous" if G > 0.5 else "continuous") != self.kind:
-            self.run.stop(
-                f"With {degree_label(self.K)} the lattice starts to span near $p = {near:.2f}$, "
-                f"where a spanning cluster has $G = {G:.2f}$. That transition is {kind}, and this "
-                f"page needs a giant component whose birth is {self.kind}. It does not look at "
-                "higher $p$; Fig. 3 draws the whole curve."
-            )
-        offset = planned["halfway"] * np.array(sides, float) ** -planned["decay"]
-        width = max((near - far) / (offset[1] - offset[0]), planned["width"] / 4)
-        return {"centre": round(near - width * offset[1], 6), "width": round(width, 4)}
+        """The centre and the width of a window on the lowest transition."""
 
-    def _halfway(self, side: int) -> tuple[float, float]:
-        """The lowest p at which half of the lattices span, and G of those that do."""
+    def _spanning(self, side: int, share: float) -> float:
+        """The lowest p at which this share of the lattices span. The wrong kind stops the page."""
 
         def runs(p: float, samples: int) -> Any:
             return self.run.simulate(CubicLattice(side), self.K, round(1 - p, 8), samples)
@@ -71,8 +61,16 @@ class _OnLattice(Study):
         low, high = high - 0.1, min(high + 0.05, 1)
         while high - low > 0.02 / side:
             middle = (low + high) / 2
-            low, high = (low, middle) if runs(middle, 200).spans.mean() > 0.5 else (middle, high)
-        return high, runs(high, 200).query("spans").G.mean()
+            low, high = (low, middle) if runs(middle, 200).spans.mean() > share else (middle, high)
+        G = runs(high, 200).query("spans").G.mean()
+        if (kind := "discontinuous" if G > 0.5 else "continuous") != self.kind:
+            self.run.stop(
+                f"With {degree_label(self.K)} the lattice starts to span near $p = {high:.2f}$, "
+                f"where a spanning cluster has $G = {G:.2f}$. That transition is {kind}, and this "
+                f"page needs a giant component whose birth is {self.kind}. It does not look at "
+                "higher $p$; Fig. 3 draws the whole curve."
+            )
+        return float(high)
 
     @property
     def N(self) -> list[int]:
@@ -90,9 +88,22 @@ class Continuous(_OnLattice):
         vars(study)["correction"] = self.correction
         return study
 
+    def _pilot(self, planned: dict[str, Any]) -> dict[str, Any]:
+        side = max(self.sizes[-1] // 2, min(self.sizes[-1], 32))
+        halfway, centre = self._spanning(side, 0.5), self._spanning(side, 0.93)
+        width = (halfway - centre) / planned["halfway"] * side ** planned["decay"]
+        return {"centre": round(centre, 6), "width": round(width, 4)}
+
 
 class Discontinuous(_OnLattice):
     """The jump."""
 
     name, page = "cubic_discontinuous", "fig8_cubic_discontinuous"
     kind, published_K = "discontinuous", 3
+
+    def _pilot(self, planned: dict[str, Any]) -> dict[str, Any]:
+        sides = max(self.sizes[-1] // 4, 8), max(self.sizes[-1] // 2, 16)
+        near, far = (self._spanning(side, 0.5) for side in sides[::-1])
+        offset = planned["halfway"] * np.array(sides, float) ** -planned["decay"]
+        width = max((near - far) / (offset[1] - offset[0]), planned["width"] / 4)
+        return {"centre": round(near - width * offset[1], 6), "width": round(width, 4)}

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import gammaln, xlogy
 
-from ..checks import real_number, whole_number
+from .checks import real_number, whole_number
 
 MAX_DEGREE = 10**7
 

@@ -25,10 +25,11 @@ def network(ax: Axes, edges: NDArray[Any], component: NDArray[Any]) -> None:
     igraph.set_random_number_generator(random.Random(0))
     places = np.array(igraph.Graph(len(component), edges.tolist()).layout("fr", grid=False).coords)
     igraph.set_random_number_generator(random)
-    ax.scatter(*places[component < 0].T, 7, "0.7", marker="x", linewidths=0.6)
+    x, y = places.T
+    ax.scatter(x[component < 0], y[component < 0], 7, "0.7", marker="x", linewidths=0.6)
     for nodes, colour in (component > 0, SMALL), (component == 0, LARGEST):
         ax.add_collection(LineCollection(places[edges[nodes[edges[:, 0]]]], color=colour, lw=0.6))
-        ax.scatter(*places[nodes].T, 9, colour, linewidths=0)
+        ax.scatter(x[nodes], y[nodes], 9, colour, linewidths=0)
     ax.set(aspect="equal", gid="layout")
     ax.axis("off")
 
@@ -42,7 +43,7 @@ def film(fig: Figure, draw: Callable[[Any], None], moments: Iterable[Any], **wor
         canvas.draw()
         fig.set_layout_engine("none")  # Or the axes would move with their titles.
         frames.append(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"))
-    sheet = Image.fromarray(np.vstack([frames[0], frames[len(frames) // 2], frames[-1]]))
+    sheet = Image.fromarray(np.vstack([np.asarray(frames[i]) for i in (0, len(frames) // 2, -1)]))
     palette = sheet.quantize(64, Image.Quantize.MAXCOVERAGE)
     palette.putpalette([255 if v > 245 else v for v in palette.getpalette() or []])  # True white.
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)

@@ -9,6 +9,7 @@ import numpy as np
 from ..checks import Degrees, degree_range, whole_number
 from ..samplers.records import COUNTS, NO_LOG, Call, Flag, Log, Rule, Table
 from ..substrates.base import Substrate
+from ..substrates.network import Network
 
 RULES = ("random", "parallel")
 
@@ -20,10 +21,13 @@ class Experiment:
     """
 
     def __init__(self, substrate: Substrate, K: Degrees, seed: int, rule: str) -> None:
+        if hasattr(substrate, "number_of_nodes") or hasattr(substrate, "get_edgelist"):
+            substrate = Network.from_edges(substrate)
         if not isinstance(substrate, Substrate):
             raise TypeError(
-                "substrate must be an ErdosRenyi, a CubicLattice or a Network, not a "
-                f"{type(substrate).__name__}; Network.from_edges and read_network make a Network"
+                "substrate must be an ErdosRenyi, a CubicLattice, a Network, or a networkx or "
+                f"igraph graph, not a {type(substrate).__name__}; Network.from_edges and "
+                "read_network make a Network"
             )
         self.substrate = substrate
         if rule not in RULES:

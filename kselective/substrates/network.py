@@ -14,6 +14,7 @@ from ..checks import whole_number
 from ..samplers.graph import MAX_NODES, adjacency, dilute, sample_network
 from ..samplers.records import Call, Rule
 from .base import Substrate
+from .labels import ends_and_nodes
 
 
 class Network(Substrate):
@@ -72,20 +73,23 @@ class Network(Substrate):
 
     @classmethod
     def from_edges(cls, edges: Any, nodes: Iterable[Hashable] = ()) -> "Network":
-        """Build from pairs of labels, a networkx or igraph graph, or a SciPy sparse matrix.
+        """Build from labelled edges, a networkx or igraph graph, or a SciPy sparse matrix.
+
+        The edges may be pairs, which may go on with a weight, a key or a dict of data; a table or
+        dicts with a *source* and a *target*; or a dict that gives each node its neighbours.
 
         ``nodes`` lists further labels, which may be isolated. Nodes are numbered in the sorted
         order of their labels (of first appearance, where labels cannot be compared), so the
-        order of the edges does not matter.
+        order of the edges does not matter. A matrix or an igraph graph keeps its numbering.
         """
         if scipy.sparse.issparse(edges):
-            return cls.from_scipy(edges)
+            return cls.from_scipy(edges)._with_nodes(nodes)
         if hasattr(edges, "get_edgelist"):
-            return cls.from_igraph(edges)
+            return cls.from_igraph(edges)._with_nodes(nodes)
         if hasattr(edges, "number_of_nodes"):
-            return cls.from_networkx(edges)
-        extra = pd.Series(list(nodes), dtype=object)
-        ends = _flatten(edges)
+            edges, nodes = edges.edges(), [*edges.nodes, *nodes]
+        ends, listed = ends_and_nodes(edges)
+        extra = pd.Series([*listed, *nodes], dtype=object)
         labels = pd.concat([ends, extra]) if len(extra) else ends
         if labels.empty:
             raise ValueError("edges is empty, and no nodes are given")
@@ -102,7 +106,7 @@ class Network(Substrate):
     @classmethod
     def from_networkx(cls, graph: Any) -> "Network":
         """Build from any networkx graph, keeping its labels and isolated nodes."""
-        return cls.from_edges(graph.edges(), graph.nodes)
+        return cls.from_edges(graph)
 
     @classmethod
     def from_igraph(cls, graph: Any) -> "Network":
@@ -115,7 +119,18 @@ class Network(Substrate):
         """Build from a square sparse matrix; every nonzero entry is an edge."""
         if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
             raise ValueError(f"matrix must be square, not of shape {matrix.shape}")
-        return cls(np.column_stack(matrix.nonzero()), matrix.shape[0])
+        entries = matrix.tocoo()
+        if np.isnan(entries.data[entries.row != entries.col]).any():
+            raise ValueError("matrix has an entry that is NaN; make it 0 for no edge, or 1")
+        return cls(np.column_stack(entries.nonzero()), matrix.shape[0])
+
+    def _with_nodes(self, nodes: Iterable[Hashable]) -> "Network":
+        """Add those of the labels that are new, as the last nodes."""
+        if labels := dict.fromkeys(nodes):
+            known = set(self.names)
+            self.names = [*self.names, *(label for label in labels if label not in known)]
+            self.n_nodes = len(self.names)
+        return self
 
     @property
     def degrees(self) -> NDArray[np.int64]:
@@ -160,17 +175,3 @@ class Network(Substrate):
 
     def __repr__(self) -> str:
         return f"Network({self.n_nodes:,} nodes, {self.n_edges:,} edges)"
-
-
-def _flatten(edges: Any) -> "pd.Series[Any]":
-    """The labels at the ends of the edges, two for each edge."""
-    if isinstance(edges, np.ndarray | pd.DataFrame):
-        if edges.ndim != 2 or edges.shape[1] != 2:
-            raise ValueError(f"edges must have two columns, not the shape {edges.shape}")
-        return pd.Series(np.asarray(edges).ravel())
-    ends: list[Hashable] = []
-    for edge in edges:
-        if isinstance(edge, str) or not hasattr(edge, "__len__") or len(edge) != 2:
-            raise ValueError(f"edges must be pairs of nodes, but one is {edge!r}")
-        ends.extend(edge)
-    return pd.Series(ends, dtype=object)

@@ -9,16 +9,15 @@ from numpy.typing import NDArray
 
 from ..substrates.network import Network
 from .nodes import two_sided
-from .options import Options, fault, quote
+from .options import Fault, Options, quote
 from .rows import MAX_TITLE, NUMBER, Rows, is_index, is_number, matches
 
-WIDE = 12
-"""An edge list with more columns than this must name its ends."""
+WIDE = 12  # An edge list with more columns than this must name its ends.
 
 
-def numbers_in(rows: Rows) -> NDArray[np.float64]:
-    """All the fields as one flat array: zero where blank, NaN where not a number."""
-    encoded = rows.data.flatten().dictionary_encode()
+def numbers_in(cells: pa.Array) -> NDArray[np.float64]:
+    """The value of each field: zero where blank, NaN where not a number."""
+    encoded = cells.dictionary_encode()
     distinct = pc.utf8_lower(pc.replace_substring(encoded.dictionary, ",", "."))
     for spelling, number in ((r"^(false|\.|)$", "0"), ("^true$", "1")):
         distinct = pc.replace_substring_regex(distinct, spelling, number)
@@ -42,8 +41,9 @@ def read_matrix(rows: Rows, options: Options) -> Network | None:
     top, side, body, values = _peel_labels(rows, options.header)
     nested = {*side} <= {*top} or (len(top) > 2 and {*top} <= {*side})
     labelled = len({*side}) == len(side) > 1 and nested and not np.isnan(values).all()
-    if labelled and re.fullmatch("(?i)(grand )?total|sum|all", side[-1]) and _adds_up(values):
-        raise fault(rows.lines[-1], f"{quote(side[-1])} is a row of totals; remove the totals")
+    totals = labelled and re.fullmatch("(?i)(grand )?total|sum|all", side[-1])
+    if totals and np.allclose(np.nansum(values[:-1], axis=0), values[-1]):
+        raise Fault(rows.lines[-1], f"{quote(side[-1])} is a row of totals; remove the totals")
     if not (forced or labelled or _looks_like_matrix(values, body)):
         return None
     square = len(values) == values.shape[1]
@@ -59,16 +59,12 @@ def read_matrix(rows: Rows, options: Options) -> Network | None:
         return two_sided(left, right, values.shape, options)
     if not square:
         cause = f"the matrix ends after {len(values)} rows of {values.shape[1]} columns"
-        raise fault(rows.lines[-1], f"{cause}; if they are different nodes, pass bipartite=True")
+        raise Fault(rows.lines[-1], f"{cause}, which may be other nodes", {"bipartite": True})
     if top and side and options.bipartite is None and not _same_nodes(top, side):
         cause = f"the rows {quote(side)} are not the columns {quote(top)}"
-        raise fault(rows.lines[0], f"{cause}; pass bipartite=True or bipartite=False")
+        raise Fault(rows.lines[0], cause, {"bipartite": True}, {"bipartite": False})
     names = top if top and is_index(side) else side or None
     return Network(np.column_stack([left, right]), len(values), names)
-
-
-def _adds_up(values: NDArray[np.float64]) -> bool:
-    return bool(np.allclose(np.nansum(values[:-1], axis=0), values[-1]))
 
 
 def _is_title(row: list[str], width: int) -> bool:
@@ -81,7 +77,7 @@ def _peel_labels(
 ) -> tuple[list[str], list[str], Rows, NDArray[np.float64]]:
     """The labels of the columns and of the rows, either of which may be absent, and the rest."""
     width, top, side = rows.width, rows.head(1)[0], rows.column(0).to_pylist()
-    top = [""] * (width - len(top)) + top
+    top, full = [""] * (width - len(top)) + top, width
     if not any(rows.column(width - 1).to_pylist()) and all(top[1:-1]):
         top, width = top[:-1], width - 1  # Each line ends with a separator.
     named_twice = not is_number(side[0]) and {*top[1:]} == {*side[1:]}
@@ -91,7 +87,7 @@ def _peel_labels(
         header = corner or numbered or not any(map(is_number, top[1:]))
     if header or rows.widths[0] < rows.width:
         rows, side = rows[1:], side[1:]
-    values = numbers_in(rows).reshape(len(rows), rows.width if len(rows) else width)[:, :width]
+    values = numbers_in(rows.data.flatten()).reshape(len(rows), full)[:, :width]
     numbered = len(rows) == width - 1 and is_index(side)
     skip = int((header and corner) or numbered or np.isnan(values[:, :1]).all())
     return top[skip:] * header, side * skip, rows, values[:, skip:]
@@ -99,10 +95,8 @@ def _peel_labels(
 
 def _same_nodes(top: list[str], side: list[str]) -> bool:
     # R turns the column names 7 and "Ann Lee" into X7 and Ann.Lee.
-    keys = [
-        [re.sub(r"^[xv](?=\d)|\W", "", name.lower()) for name in names] for names in (top, side)
-    ]
-    return keys[0] == keys[1] or is_index(side)
+    keys = [re.sub(r"^[xv](?=\d)|\W", "", name.lower()) for name in top + side]
+    return keys[: len(top)] == keys[len(top) :] or is_index(side)
 
 
 def _looks_like_matrix(values: NDArray[np.float64], body: Rows) -> bool:
@@ -117,8 +111,7 @@ def _looks_like_matrix(values: NDArray[np.float64], body: Rows) -> bool:
         return True
     if body.width == n and (n > 2 or hollow) and (values[:, :2] % 1).any():
         return True
-    doubtful = (hollow and not binary) or (n > 2 and (symmetric or (values == 0).mean() > 0.4))
-    if doubtful:
+    if (hollow and not binary) or (n > 2 and (symmetric or (values == 0).mean() > 0.4)):
         cause = f"{n} rows of {n} numbers may be edges or a matrix"
-        raise fault(body.lines[0], f'{cause}; pass format="edges" or format="matrix"')
+        raise Fault(body.lines[0], cause, {"format": "edges"}, {"format": "matrix"})
     return False

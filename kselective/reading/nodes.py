@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ..substrates.network import Network
-from .options import Options, fault, quote
+from .options import Fault, Options, quote
 from .rows import NUMBER, matches
 
 Integers = NDArray[np.int64]
@@ -33,19 +33,13 @@ def number_labels(labels: pa.Array, lines: Integers) -> tuple[Integers, NDArray[
     codes, distinct = encoded.indices.to_numpy(), encoded.dictionary
     # Leading zeros mark a name: 007 need not be 7.
     if matches(distinct, NUMBER).all() and not matches(distinct, r"^0\d").any():
-        plain = matches(distinct, r"^-?\d{1,18}$")
-        others = {int(i): Decimal(distinct[i].as_py()) for i in np.flatnonzero(~plain)}
-        for i, value in others.items():
-            if value.copy_abs() >= 10**11 and int(value.as_tuple().exponent) > 0:
+        values = [int(x) if x.isdecimal() else Decimal(x) for x in distinct.to_pylist()]
+        for i in np.flatnonzero(matches(distinct, "[eE]")):
+            if abs(value := Decimal(values[i])) >= 10**11 and int(value.as_tuple().exponent) > 0:
                 line = lines[np.argmax(codes == i) % len(lines)]
-                raise fault(line, f"the id {value} has been rounded. Export the ids as text")
-        if all(
-            value == value.to_integral() and value.copy_abs() < 2**63 for value in others.values()
-        ):
-            values = np.empty(len(distinct), np.int64)
-            values[plain] = distinct.filter(plain).cast(pa.int64()).to_numpy()
-            values[~plain] = [int(value) for value in others.values()]
-            names, ranks = np.unique(values, return_inverse=True)
+                raise Fault(line, f"the id {value} has been rounded. Export the ids as text")
+        if all(abs(value) < 2**63 and value == int(value) for value in values):
+            names, ranks = np.unique([int(value) for value in values], return_inverse=True)
             return ranks[codes], names
     order = pc.sort_indices(distinct).to_numpy()
     return np.argsort(order)[codes], distinct.take(order).to_numpy(zero_copy_only=False)
@@ -62,22 +56,21 @@ def note_lookalikes(names: NDArray[Any], options: Options) -> None:
         options.count(f"names kept apart that look alike, such as {example}", len(alike))
 
 
-def with_declared(pairs: Integers, names: NDArray[Any], n_nodes: int, options: Options) -> Network:
-    """A network of at least ``n_nodes``: those that the edges do not mention are isolated."""
-    missing = options.check_nodes(n_nodes) - len(names)
-    if missing <= 0:
+def with_declared(pairs: Integers, names: NDArray[Any], options: Options) -> Network:
+    """A network of at least the declared size: nodes that the edges do not name are isolated."""
+    n_nodes = options.check("nodes", options.declared_nodes)
+    if (missing := n_nodes - len(names)) <= 0:
         if 0 < n_nodes < len(names):
             options.notes.append(f"the edges have more nodes than the {n_nodes:,} declared")
         return Network(pairs, len(names), names)
     options.count("declared nodes in no edge, kept", missing)
-    if names.dtype != object and len(names):
-        first = min(int(names[0]), 1)
-        if first >= 0 and names[-1] < first + n_nodes:
-            return Network(names[pairs] - first, n_nodes, range(first, first + n_nodes))
+    first = min(int(names[0]), 1) if names.dtype != object and len(names) else -1
+    if first >= 0 and names[-1] < first + n_nodes:
+        return Network(names[pairs] - first, n_nodes, range(first, first + n_nodes))
     return Network(pairs, n_nodes, np.append(names.astype(object), np.full(missing, None)))
 
 
 def two_sided(left: Integers, right: Integers, sizes: tuple[int, int], options: Options) -> Network:
     """A bipartite network, from ends that each count from 0 on their own side."""
     options.notes.append(f"bipartite: {sizes[0]:,} nodes of one kind, then {sizes[1]:,} of another")
-    return Network(np.column_stack([left, right + sizes[0]]), options.check_nodes(sum(sizes)))
+    return Network(np.column_stack([left, right + sizes[0]]), options.check("nodes", sum(sizes)))

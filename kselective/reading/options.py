@@ -1,44 +1,65 @@
 """What the caller asked for, and how a reader reports back."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
+
+from ..checks import whole_number
+
+
+class Fault(ValueError):
+    """Something wrong or doubtful on one line, and the sets of options that may settle it."""
+
+    def __init__(self, line: int, cause: str, *cures: dict[str, Any]) -> None:
+        super().__init__(f"line {line}: {cause}")
+        self.line, self.cures = line, cures
 
 
 @dataclass
 class Options:
-    """The arguments of ``read_network``, and the notes that one reading collects."""
+    """The arguments of ``read_network``, and what one reading collects."""
 
+    path: str | os.PathLike[str]
     format: str | None
     columns: Sequence[int | str] | None
     header: bool | None
     separator: str | None
     comments: str | None
+    skip: int
     bipartite: bool | None
     encoding: str | None
     member: str | None
-    skip: int
     max_nodes: int
     max_lines: int
     max_bytes: int
     declared_nodes: int = 0
+    is_sample: bool = False
     notes: list[str] = field(default_factory=list)
+    doubts: list[ValueError] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        ends, separator = self.columns, self.separator
+        if ends is not None and (isinstance(ends, str) or not len(ends) == len({*ends}) == 2):
+            raise ValueError(f"columns must be two different names or numbers, not {ends!r}")
+        if separator is not None and (len(separator) != 1 or separator in '"\r\n'):
+            raise ValueError(f"separator must be one character, not {separator!r}")
+        if self.header not in (None, True, False) or type(self.header) is int:
+            raise ValueError(f"header must be True, False or None, not {self.header!r}")
+        for name in ("skip", "max_nodes", "max_lines", "max_bytes"):
+            setattr(self, name, whole_number(getattr(self, name), name, int(name != "skip")))
 
     def count(self, what: str, number: int) -> None:
         """Note how often something happened, if it did."""
         if number:
             self.notes.append(f"{what}: {number:,}")
 
-    def check_nodes(self, n_nodes: int, line: int | None = None) -> int:
-        """Return ``n_nodes``, unless it is past the limit."""
-        if n_nodes > self.max_nodes:
-            cause = f"{n_nodes:,} nodes are over the limit; raise max_nodes={self.max_nodes}"
-            raise fault(line, cause) if line else ValueError(cause)
-        return n_nodes
-
-
-def fault(line: int, cause: str) -> ValueError:
-    """The error for something wrong on one line."""
-    return ValueError(f"line {line}: {cause}")
+    def check(self, what: str, number: int, line: int | None = None) -> int:
+        """Return the number of nodes, lines or bytes, unless it is past its limit."""
+        if number > (limit := getattr(self, f"max_{what}")):
+            cause = f"{number:,} {what} are over the limit; raise max_{what}={limit}"
+            raise Fault(line, cause) if line else ValueError(cause)
+        return number
 
 
 def quote(text: str | Sequence[str]) -> str:

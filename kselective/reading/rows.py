@@ -2,10 +2,8 @@
 
 import csv
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -13,23 +11,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import ArrayLike, NDArray
 
-from .options import fault, quote
+from .options import Fault, quote
 
 NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?$"
-SAMPLE = 500
-"""How many rows the guesses about a file look at."""
-MAX_TITLE = 30
-"""How many rows may stand above a header."""
+_SPACES = "".join(filter(str.isspace, map(chr, range(0x3001))))
+MAX_TITLE = 30  # How many rows may stand above a header.
 
 
 def matches(strings: pa.Array, pattern: str) -> NDArray[np.bool_]:
     """Which of the strings contain the pattern."""
     return pc.match_substring_regex(strings, pattern).to_numpy(zero_copy_only=False)
-
-
-def holds(strings: pa.Array, byte: bytes) -> bool:
-    """Whether the byte is anywhere in the array's storage: a quick way to skip a slow search."""
-    return len(strings) > 0 and byte in strings.buffers()[2].to_pybytes()
 
 
 def is_number(text: str) -> bool:
@@ -63,15 +54,15 @@ class Rows:
             return Rows(self.data[index], self.lines[index])
         return self if index.all() else Rows(self.data.filter(index), self.lines[index])
 
-    def head(self, count: int = SAMPLE) -> list[Any]:
-        """The first rows, as Python objects."""
+    def head(self, count: int = 500) -> list[Any]:
+        """The first rows, as Python objects. The guesses about a file look at these."""
         return self.data[:count].to_pylist()
 
-    def refuse(self, bad: ArrayLike, cause: str) -> None:
+    def refuse(self, bad: ArrayLike, cause: str, *cures: dict[str, Any]) -> None:
         """Raise an error that shows the first bad row, if there is one."""
         if np.any(bad := np.asarray(bad)):
             first = int(np.argmax(bad))
-            raise fault(self.lines[first], f"{quote(self.data[first].as_py())} {cause}")
+            raise Fault(self.lines[first], f"{quote(self.data[first].as_py())} {cause}", *cures)
 
     @cached_property
     def widths(self) -> NDArray[np.int64]:
@@ -84,6 +75,11 @@ class Rows:
         counts = np.bincount(self.widths)
         return int(self.widths[counts[self.widths] == counts.max()][-1])
 
+    @cached_property
+    def owners(self) -> NDArray[np.int64]:
+        """The row of each field, when all the fields are laid end to end."""
+        return np.repeat(np.arange(len(self)), self.widths)
+
     def column(self, index: int) -> pa.Array:
         """One field of each row, empty where the row is too short."""
         places = pa.array(self.data.offsets.to_numpy()[:-1] + index, mask=self.widths <= index)
@@ -91,52 +87,33 @@ class Rows:
 
     def split(self, separator: str) -> "Rows":
         """Cut whole lines into trimmed fields. A space stands for any run of white space."""
+        gap = r"\s" if separator == " " else rf"\x{{{ord(separator):x}}}"
+        field = rf' *("[^"{gap}]*"|[^"{gap}]*) *'
+        rows, plain = self, matches(self.data, f"^{field}({gap}{field})*$").all()
+        if not plain:  # Quotes that hide a separator, a line end or a quote take a slower parser.
+            rows, separator = self._parse_quotes(separator), "\0"
         if separator == " ":
-            fields = pc.utf8_split_whitespace(pc.utf8_trim_whitespace(self.data))
+            fields = pc.utf8_split_whitespace(pc.utf8_trim_whitespace(rows.data))
         else:
-            fields = pc.split_pattern(self.data, separator)
-        cells, lines = pc.utf8_trim_whitespace(fields.values), self.lines
-        if holds(self.data, b'"'):
-            bare = pc.ascii_trim(cells, '"')
-            lost = pc.subtract(pc.binary_length(cells), pc.binary_length(bare))
-            opens, closes = pc.starts_with(cells, '"'), pc.ends_with(cells, '"')
-            paired = pc.and_(pc.equal(opens, closes), pc.equal(lost, pc.if_else(opens, 2, 0)))
-            # Quotes that hide a separator, a line end or a quote take the slower, full parser.
-            if holds(bare, b'"') or not pc.all(paired).as_py():
-                fields, lines = self._split_quoted(separator)
-                bare = fields.values
-            cells = pc.utf8_trim_whitespace(bare)
-        return Rows(pa.LargeListArray.from_arrays(fields.offsets.cast(pa.int64()), cells), lines)
+            fields = pc.split_pattern(rows.data, separator)
+        cells = pc.utf8_trim(fields.values, _SPACES + '"' * int(plain))
+        return Rows(pa.ListArray.from_arrays(fields.offsets, cells), rows.lines)
 
-    def _split_quoted(self, separator: str) -> tuple[pa.Array, NDArray[np.int64]]:
-        text = self.data
+    def _parse_quotes(self, separator: str) -> "Rows":
+        """The records, with NUL between their fields. One may span several lines."""
+        text = [f"{line}\n" for line in self.head(len(self))]
         if separator == " ":
-            text = pc.replace_substring(pc.utf8_trim_whitespace(text), "\t", " ")
-        records, blocks, places = _quoted_records(text, self.lines, separator), [], []
-        while block := list(islice(records, 200)):  # Small blocks spare the garbage collector.
-            starts, cells = zip(*block, strict=True)
-            blocks.append(pa.array(cells, pa.large_list(pa.large_string())))
-            places.append(np.array(starts))
-        return pa.concat_arrays(blocks), self.lines[np.concatenate(places)]
-
-
-def _quoted_records(
-    text: pa.Array, lines: NDArray[np.int64], separator: str
-) -> Iterator[tuple[int, list[str]]]:
-    """The position and the fields of each record. Inside quotes, one may span several lines."""
-    blocks = (text[start : start + 10_000].to_pylist() for start in range(0, len(text), 10_000))
-    source = (line + "\n" for block in blocks for line in block)
-    reader, start = csv.reader(source, delimiter=separator, skipinitialspace=True), 0
-    try:
-        for record in reader:
-            # A quote left open swallows the rows after it, and only the strict parser objects.
-            if reader.line_num > start + 1 or record[-1].endswith("\n"):
-                whole = text[start : reader.line_num].to_pylist()
-                next(csv.reader(whole, reader.dialect, strict=True))
-            yield start, record
-            start = reader.line_num
-    except csv.Error as error:
-        raise fault(lines[start], f"a quote opens here and is not closed ({error})") from None
+            text = [line.strip().replace("\t", " ") + "\n" for line in text]
+        reader, records, start = csv.reader(text, delimiter=separator, skipinitialspace=True), {}, 0
+        try:
+            for record in reader:
+                # A quote left open swallows the rows after it, and only the strict parser objects.
+                if reader.line_num > start + 1 or record[-1].endswith("\n"):
+                    next(csv.reader(text[start : reader.line_num], reader.dialect, strict=True))
+                records[start], start = "\0".join(record), reader.line_num
+        except csv.Error as error:
+            raise Fault(self.lines[start], f"a quote is not closed ({error})") from None
+        return Rows(pa.array(records.values(), pa.large_string()), self.lines[list(records)])
 
 
 def guess_separator(lines: Rows) -> str:
@@ -144,9 +121,8 @@ def guess_separator(lines: Rows) -> str:
     sample = [line[:2000] for line in lines.head()]
 
     def merit(separator: str) -> tuple[bool, float, bool]:
-        if separator == " ":
-            rows = [line.split() for line in sample]
-        else:
+        rows = [line.split() for line in sample]
+        if separator != " ":
             rows = [next(csv.reader([line], delimiter=separator)) for line in sample]
         ends = [(row[0].strip(), row[1].strip()) for row in rows if len(row) > 1]
         # A title may fill the top of a short file, so the lower half decides.

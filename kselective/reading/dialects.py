@@ -1,29 +1,28 @@
-"""Formats that are an edge list, an adjacency list or a matrix in other words, rewritten as that."""
+"""Formats that are an edge list, an adjacency list or a matrix in other words, rewritten as one."""
 
 import re
 
 from .options import Options
 
 TUPLE = r"\((?:[^()\n]|\([^()\n]*\))*\)"
-ARROW = r" *(?:<?-+>|--|\xe2\x86\x92) *"
+BRACKETS = rf"[(\[]((?:[^()\[\]\n]|{TUPLE})*?)(?:, \{{.*?\}})?[)\]]"
+ARROW = r"(?:[ \t]*(?:<?-+>|\xe2\x86\x92)|[ \t]+--(?=\s))[ \t]*"
 
 
 def from_printed(content: bytes, options: Options) -> bytes:
     """Python prints each edge in brackets, with its names in single quotes."""
     content = re.sub(rb"np\.\w+\(([^()]*)\)", rb"\1", content)
-    content = re.sub(rb"(?m)^ *[(\[](.*?)(?:, \{.*\})?[)\]],? *$", rb"\1", content)
-    options.separator, options.header = ",", False
-    return re.sub(rb"""(\(.*?\)|".*?")|'(.*?)'""", lambda m: m[1] or b'"%b"' % m[2], content)
+    content = re.sub(rb"(?s)^(\s*)(?:\w+\()?[\[{](\s*\(.*)[\]}]\)?\s*$", rb"\1\2", content)
+    content = re.sub(rf" *{BRACKETS},? *\n?".encode(), rb"\1\n", content)
+    options.separator, options.header = "," if b"," in content else " ", False
+    return re.sub(rf"""({TUPLE})|"(.*?)"|'(.*?)'""".encode(), rb'"\1\2\3"', content)
 
 
 def from_tuples(content: bytes, options: Options) -> bytes:
     """networkx names the nodes of a lattice (0, 1), and does not quote them."""
-    content = re.sub(
-        rf'"[^"\n]*"|({TUPLE})'.encode(), lambda m: b'"%b"' % m[0].strip(b'"'), content
-    )
-    gap = re.search(rb'(?m)^"\(.*?\)"([ ,;|])', content)
-    options.separator = options.separator or (gap[1].decode() if gap else None)
-    return content
+    gaps = re.findall(rb"\) *([ ,;|]) *\(", re.sub(TUPLE.encode(), b"()", content[:100_000]))
+    options.separator = options.separator or gaps[0].decode()
+    return re.sub(TUPLE.encode(), rb'"\g<0>"', content)
 
 
 def from_arrows(content: bytes, options: Options) -> bytes:
@@ -43,13 +42,12 @@ def from_lgl(content: bytes, options: Options) -> bytes:
 def from_sif(content: bytes, options: Options) -> bytes:
     """SIF has a node, a relation and any number of targets. Tabs let names hold spaces."""
     gap = b"\t" if b"\t" in content else b" "
-    if re.match(rb"(?i).*(source|from|participant|node|gene).*(target|to|_b|2)\b", content):
-        return content  # A table with a header.
     relation = rb"(?m)^( *[^%b\n]+)%b+[^%b\n]+(?=%b+(?!\d*\.\d)\S)" % ((gap,) * 4)
-    content, count = re.subn(relation, rb"\1", content)
-    if count:
-        options.format, options.separator = "adjlist", gap.decode()
-    return content
+    titled = re.match(rb"(?i).*(source|from|participant).*(target|to|_b)\b", content)
+    if titled or not re.search(relation, content):
+        return content  # An ordinary table, whatever its suffix.
+    options.format, options.separator = "adjlist", gap.decode()
+    return re.sub(relation, rb"\1", content)
 
 
 def from_dl(content: bytes, options: Options) -> bytes:
@@ -57,9 +55,9 @@ def from_dl(content: bytes, options: Options) -> bytes:
     head, *body = re.split(rb"(?i)\bdata\s*:", content.replace(b",", b" "), maxsplit=1)
     layout = re.sub(rb"(?is)labels\s*:.*?(?=format\s*=|$)", b"", head).lower()
     size = re.search(rb"\bn[\s=]+(\d+)", layout)
-    if not body or not size or re.search(rb"nm[\s=]+(?!1\b)|half|absent|list2|block", layout):
+    if not body or not size or re.search(rb"nm[\s=]+(?!1\b)\d|half|absent|list2|block", layout):
         raise ValueError("a DL file must have N= and DATA:, and one full matrix or one-mode list")
-    n, text = int(size[1]), b"\n" * head.count(b"\n") + body[0]
+    n, text = options.check("nodes", int(size[1])), b"\n" * head.count(b"\n") + body[0]
     options.declared_nodes, options.separator, options.format = n, " ", "matrix"
     if re.search(rb"edgelist|\bel1", layout):
         options.format, options.columns, options.header = "edges", (1, 2), False

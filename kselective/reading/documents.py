@@ -1,14 +1,15 @@
 """Formats that nest their nodes and edges in a document: GML, GraphML, GEXF and JSON."""
 
-import ast
 import json
 import re
 import tempfile
 import warnings
 from pathlib import Path
-from typing import Any
 from xml.parsers import expat
 
+import numpy as np
+
+from ..substrates.labels import ends_and_nodes
 from ..substrates.network import Network
 from .options import Fault, Options
 
@@ -64,32 +65,15 @@ def read_xml(content: bytes, options: Options) -> Network:
 
 
 def read_json(content: bytes, options: Options) -> Network:
-    """Read node-link JSON, or a list or dict that ``from_edges`` takes, as JSON or as printed."""
-    text = re.sub(r"np\.\w+\(([^()]*)\)", r"\1", content.decode().strip())
-    data = ast.literal_eval(text) if re.match(r"[^\"]*[(']|\{\s*\d", text) else json.loads(text)
-    if isinstance(data, list):
-        return Network.from_edges([_labels(edge) for edge in data])
-    if not (key := {"links", "edges"} & {*data}):
-        if not all(isinstance(value, list) for value in data.values()) or "nodes" in data:
-            raise ValueError('this JSON has no "links" or "edges", and no lists of neighbours')
-        return Network.from_edges({_label(k): [*map(_label, v)] for k, v in data.items()})
-    nodes = [*data.get("nodes", [])]
-    for i, node in enumerate(nodes):
-        named = (node[key] for key in ("id", "key", "name") if key in node)
-        nodes[i] = _label(next(named, i) if isinstance(node, dict) else node)
-    network = Network.from_edges([_labels(edge) for edge in data[key.pop()]], nodes)
-    if nodes and network.n_nodes > len({*nodes}):  # D3 refers to a node by its place in the list.
-        ends = [network.names[end] for end in network.edges.ravel()]
-        return Network(list(zip(ends[::2], ends[1::2], strict=True)), len(nodes), nodes)
-    return network
-
-
-def _label(item: Any) -> Any:
-    """JSON makes a list of a tuple, and text of a number that is a key."""
-    if isinstance(item, list):
-        return tuple(map(_label, item))
-    return int(item) if isinstance(item, str) and re.fullmatch(r"0|-?[1-9]\d*", item) else item
-
-
-def _labels(edge: Any) -> Any:
-    return {k: _label(v) for k, v in edge.items()} if isinstance(edge, dict) else _label(edge)
+    """Read nodes and links, as networkx and D3 write them, or a bare list of edges."""
+    data = {"links": data} if isinstance(data := json.loads(content), list) else data
+    if (links := data.get("links", data.get("edges"))) is None:
+        raise ValueError('this JSON has no "links" or "edges"')
+    nodes = [n if isinstance(n, dict) else {"id": n} for n in data.get("nodes", [])]
+    names = [str(n.get("id", n.get("key", n.get("name", i)))) for i, n in enumerate(nodes)]
+    ends = [str(end) for end in ends_and_nodes(links)[0]]
+    names = names or list(dict.fromkeys(ends))
+    for keys in (names, map(str, range(len(names)))):  # D3 refers to a node by its place.
+        if (numbers := {key: i for i, key in enumerate(keys)}).keys() >= {*ends}:
+            return Network(np.reshape([numbers[end] for end in ends], (-1, 2)), len(names), names)
+    raise ValueError(f'a link joins {min({*ends} - {*names})!r:.60}, which is not in "nodes"')

@@ -7,10 +7,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .matrices import WIDE, numbers_in
+from .matrices import WIDE
 from .nodes import Integers
 from .options import Fault, Options, quote
-from .rows import NUMBER, Rows, is_index, is_number, matches
+from .rows import NUMBER, Rows, is_index, is_number, matches, numbers_in
 
 
 def as_option(ends: Any) -> dict[str, Any]:
@@ -28,7 +28,7 @@ def check_widths(header: list[str], rows: Rows, separator: str) -> None:
         width = n_named
     if (bad := short | ((widths > width) & matches(rows.column(width), "."))).any():
         cures = [{"columns": (1, 2)}] * (np.mean(widths == rows.width) > 0.7)
-        cures += [{"format": "adjlist"}] * (len(rows.column(0).unique()) == len(rows))  # type: ignore
+        cures += [{"format": "adjlist"}] * (len(rows.column(0).unique()) == len(rows))
         cause = f"does not have the {width} fields of the other rows. Quote a name that holds the"
         rows.refuse(bad, f"{cause} separator", *cures)
 

@@ -68,7 +68,7 @@ def _declared_size(above: Rows, rows: Rows, pattern: str, options: Options) -> l
     for line, comment in zip(above.lines.tolist(), above.head(), strict=False):
         if found := re.match(pattern, comment):
             options.declared_nodes = options.check("nodes", int(found["left"]), line)
-            if len(rows) < int(found["edges"]) and not options.is_sample:
+            if len(rows) < int(found["edges"]) and options.whole:
                 cause = f"{int(found['edges']):,} edges are declared but {len(rows):,} follow"
                 raise Fault(line, cause, {"skip": line})
             return [options.declared_nodes, int(found["right"] or 0)]

@@ -31,7 +31,7 @@ def read_rows(content: bytes, options: Options) -> tuple[Rows, Rows, str]:
         raise Fault(1, "the file has no edges, or only comments", {"comments": ""})
     n_comments, marked = len(whole) - len(lines), matches(lines.data, r"^\s*#") & guess
     if networkx := matches(lines.data[-1:], rf"\S{_DATA}")[0]:
-        lines = Rows(pc.replace_substring_regex(lines.data, _DATA, "", 1), lines.lines)
+        lines = Rows(pc.replace_substring_regex(lines.data, _DATA, ""), lines.lines)
     if options.comments != "" and matches(lines.data, r"\s#").any():
         lines = Rows(pc.replace_substring_regex(lines.data, _EDGE_AND_COMMENT, r"\1"), lines.lines)
     separator = options.separator or guess_separator(lines if marked.all() else lines[~marked])

@@ -3,26 +3,14 @@
 import re
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ..substrates.network import Network
 from .nodes import two_sided
 from .options import Fault, Options, quote
-from .rows import MAX_TITLE, NUMBER, Rows, is_index, is_number, matches
+from .rows import MAX_TITLE, Rows, is_index, is_number, numbers_in
 
 WIDE = 12  # An edge list with more columns than this must name its ends.
-
-
-def numbers_in(cells: pa.Array) -> NDArray[np.float64]:
-    """The value of each field: zero where blank, NaN where not a number."""
-    encoded = cells.dictionary_encode()
-    distinct = pc.utf8_lower(pc.replace_substring(encoded.dictionary, ",", "."))
-    for spelling, number in ((r"^(false|\.|)$", "0"), ("^true$", "1")):
-        distinct = pc.replace_substring_regex(distinct, spelling, number)
-    values = pc.if_else(matches(distinct, NUMBER), distinct, "nan").cast(pa.float64())
-    return values.to_numpy()[encoded.indices.to_numpy()]
 
 
 def read_matrix(rows: Rows, options: Options) -> Network | None:

@@ -10,10 +10,9 @@ import pyarrow.compute as pc
 import scipy.io
 
 from ..substrates.network import Network
-from .matrices import numbers_in
-from .nodes import Integers, number_labels, two_sided, with_declared
+from .nodes import Integers, two_sided
 from .options import Fault, Options, quote
-from .rows import Rows, matches
+from .rows import Rows, matches, numbers_in
 
 
 def _lines(content: bytes, comments: str = "%#") -> Rows:
@@ -40,17 +39,19 @@ def read_matrix_market(content: bytes, options: Options) -> Network:
             raise Fault(rows.lines[0], "fewer entries follow than are declared")
         matrix = scipy.io.mmread(io.BytesIO(b"%%" + content.lstrip(b"% \n").replace(b"D", b"E")))
         return from_entries(*matrix.nonzero(), size, options)
-    n = max((int(_node_numbers(rows[1:], 10**18, i).max(initial=0)) + 1 for i in (0, 1)))
-    if len(size) == 3 and (rows.width != 3 or max(size[:2]) >= n):
-        return read_entries(rows[1:], size, rows.lines[0], options, valued)
-    options.notes.append("no size line, so the largest id is taken for the size")
-    return read_entries(rows, [max(n, *size[:2])] * 2 + [len(rows)], 1, options, valued)
+    counted = size[-1:] == [len(rows) - 1]
+    if not counted:
+        n = int(np.nanmax([numbers_in(rows.column(i)) for i in (0, 1)]))
+        if len(size) != 3 or (rows.width == 3 and (max(size[:2]) < n or size[0] != size[1])):
+            options.notes.append("no size line, so the largest id is taken for the size")
+            return read_entries(rows, [n, n, len(rows)], 1, options, valued)
+    return read_entries(rows[1:], size, rows.lines[0], options, valued)
 
 
 def read_entries(rows: Rows, size: list[int], line: int, options: Options, valued: bool) -> Network:
     """Read the place of each entry, given the numbers of rows, columns and entries."""
     options.check("nodes", max(size[:2]), line)
-    if len(rows) != size[2] and not options.is_sample:
+    if len(rows) != size[2] and options.whole:
         cause = f"{size[2]:,} entries are declared but {len(rows):,} follow"
         raise Fault(line, cause, {"format": "edges", "skip": int(line)})
     left, right = (_node_numbers(rows, size[i], i) for i in (0, 1))
@@ -116,10 +117,7 @@ def read_dimacs(content: bytes, options: Options) -> Network:
     size = re.search(rb"(?ms)(?:^ *p\s+\w+|OF NODES>)\s+(\d+)\s+(?:<.*?LINKS>\s+)?(\d+)", content)
     if not size:
         raise ValueError("no line such as 'p edge 20 45' gives the numbers of nodes and edges")
-    options.declared_nodes, lines = int(size[1]), _lines(content, "%#cpnvx<~")
+    n, m, lines = int(size[1]), int(size[2]), _lines(content, "%#cpnvx<~")
     rows = Rows(pc.utf8_ltrim(lines.data, "ae \t"), lines.lines).split(" ")
-    if len(rows) < int(size[2]) != 2 * len(rows):  # Some count an edge from both its ends.
-        raise ValueError(f"{int(size[2]):,} edges are declared but {len(rows):,} follow")
-    rows.refuse(~matches(lines.data, r"^[ae\s]*\d+\s+\d+(\s|$)"), "is not an edge")
-    numbers, names = number_labels(pa.concat_arrays([rows.column(0), rows.column(1)]), rows.lines)
-    return with_declared(numbers.reshape(2, -1).T, names, options)
+    m = len(rows) if m < len(rows) or m == 2 * len(rows) else m  # Some count both directions.
+    return read_entries(rows, [n, n, m], content.count(b"\n", 0, size.end()) + 1, options, False)

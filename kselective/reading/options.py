@@ -1,8 +1,7 @@
 """What the caller asked for, and how a reader reports back."""
 
-import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from types import SimpleNamespace
 from typing import Any
 
 from ..checks import whole_number
@@ -16,29 +15,11 @@ class Fault(ValueError):
         self.line, self.cures = line, cures
 
 
-@dataclass
-class Options:
-    """The arguments of ``read_network``, and what one reading collects."""
+class Options(SimpleNamespace):
+    """The arguments of ``read_network``, and the notes and doubts that one reading collects."""
 
-    path: str | os.PathLike[str]
-    format: str | None
-    columns: Sequence[int | str] | None
-    header: bool | None
-    separator: str | None
-    comments: str | None
-    skip: int
-    bipartite: bool | None
-    encoding: str | None
-    member: str | None
-    max_nodes: int
-    max_lines: int
-    max_bytes: int
-    declared_nodes: int = 0
-    is_sample: bool = False
-    notes: list[str] = field(default_factory=list)
-    doubts: list[ValueError] = field(default_factory=list)
-
-    def __post_init__(self) -> None:
+    def __init__(self, **given: Any) -> None:
+        super().__init__(**{"declared_nodes": 0, "whole": True, "notes": [], "doubts": []} | given)
         ends, separator = self.columns, self.separator
         if ends is not None and (isinstance(ends, str) or not len(ends) == len({*ends}) == 2):
             raise ValueError(f"columns must be two different names or numbers, not {ends!r}")
@@ -47,7 +28,7 @@ class Options:
         if self.header not in (None, True, False) or type(self.header) is int:
             raise ValueError(f"header must be True, False or None, not {self.header!r}")
         for name in ("skip", "max_nodes", "max_lines", "max_bytes"):
-            setattr(self, name, whole_number(getattr(self, name), name, int(name != "skip")))
+            setattr(self, name, whole_number(given[name], name, int(name != "skip")))
 
     def count(self, what: str, number: int) -> None:
         """Note how often something happened, if it did."""

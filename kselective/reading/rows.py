@@ -28,6 +28,16 @@ def is_number(text: str) -> bool:
     return re.match(NUMBER, text, re.ASCII) is not None
 
 
+def numbers_in(cells: pa.Array) -> NDArray[np.float64]:
+    """The value of each field: zero where blank, NaN where not a number."""
+    encoded = cells.dictionary_encode()
+    distinct = pc.utf8_lower(pc.replace_substring(encoded.dictionary, ",", "."))
+    for spelling, number in ((r"^(false|\.|)$", "0"), ("^true$", "1")):
+        distinct = pc.replace_substring_regex(distinct, spelling, number)
+    values = pc.if_else(matches(distinct, NUMBER), distinct, "nan").cast(pa.float64())
+    return values.to_numpy()[encoded.indices.to_numpy()]
+
+
 def is_index(fields: list[str]) -> bool:
     """Whether the fields simply count, from 0 or from 1."""
     return any(fields == [str(i + first) for i in range(len(fields))] for first in (0, 1))
@@ -72,8 +82,8 @@ class Rows:
     @cached_property
     def width(self) -> int:
         """The commonest number of fields; in a tie, the one that comes last."""
-        counts = np.bincount(self.widths)
-        return int(self.widths[counts[self.widths] == counts.max()][-1])
+        counts = np.bincount(widths := np.append(0, self.widths))
+        return int(widths[counts[widths] == counts.max()][-1])
 
     @cached_property
     def owners(self) -> NDArray[np.int64]:

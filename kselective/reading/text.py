@@ -17,8 +17,12 @@ def to_text(data: bytes, options: Options) -> bytes:
     if (at := data.find(b"\0")) >= 0:
         raise Fault(data.count(b"\n", 0, at) + 1, "a NUL byte: the file is damaged, or is not text")
     options.check("lines", data.count(b"\n"))
-    *skipped, rest = data.split(b"\n", options.skip)
-    return b"\n" * len(skipped) + rest * (len(skipped) == options.skip)
+    return skip_lines(data, options.skip)
+
+
+def skip_lines(text: bytes, count: int) -> bytes:
+    """Leave the first lines blank, so that the others keep their numbers."""
+    return re.sub(rb".*\n?", b"\n", text, count=count) if count else text
 
 
 def _decode(data: bytes, options: Options) -> str:

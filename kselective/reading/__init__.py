@@ -62,11 +62,12 @@ def read_network(
     if format not in (None, *formats.NAMES):
         raise ValueError(f"format must be one of {', '.join(formats.NAMES)}, not {format!r}")
     try:
-        network = formats.read(archives.load(options), options)
+        with Path(path).expanduser().open("rb") as stream:
+            network = formats.read(archives.read_limited(stream, options), options)
         options.check("nodes", network.n_nodes)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
-    for doubt in options.doubts:
+    for doubt in options.doubts + ["no edges were found"] * (not network.n_edges):
         warnings.warn(f"{path}: {doubt}", stacklevel=2)
     options.count("self-loops dropped", network.dropped_loops)
     options.count("repeated or reversed edges merged", network.merged_edges)

@@ -21,6 +21,8 @@ def advise(fault: ValueError, content: bytes, options: Options) -> str:
 
 def _cures(fault: ValueError, content: bytes, options: Options, given: Any) -> Iterator[Any]:
     for cure in (given | new for new in getattr(fault, "cures", ()) if not new.keys() & given):
+        if "columns" in cure and "arrows" in options.notes:
+            continue  # The arrow would count as a column.
         trial = Options(**vars(options) | cure | {"notes": [], "doubts": []})
         try:
             read_table(skip_lines(content, trial.skip), trial)

@@ -6,7 +6,7 @@ from .options import Options
 
 TUPLE = r"\((?:[^()\n]|\([^()\n]*\))*\)"
 BRACKETS = rf"[(\[]((?:[^()\[\]\n]|{TUPLE})*?)(?:, \{{.*?\}})?[)\]]"
-ARROW = r"(?:[ \t]*(?:<?-+>|\xe2\x86\x92)|[ \t]+--(?=\s))[ \t]*"
+ARROW = r"(?:[ \t]*(?:<?[-=]+>|\xe2\x86\x92)|[ \t]+(?:--|<-)(?=\s)|(?<=\d)--(?=\d))[ \t]*"
 
 
 def from_printed(content: bytes, options: Options) -> bytes:
@@ -29,7 +29,12 @@ def from_arrows(content: bytes, options: Options) -> bytes:
     """An arrow stands between the ends. If no name before one has a space, a weight may follow."""
     spaced = re.search(rf"(?m)^ *[^\s#%]+ +\w.*?{ARROW}".encode(), content)
     options.separator = "\t" if spaced else " "
-    return re.sub(rf"{ARROW}|(?m:[:;](?= |$))".encode(), options.separator.encode(), content)
+    return re.sub(rf"{ARROW}|(?m:[:;,](?= |$))".encode(), options.separator.encode(), content)
+
+
+def from_colons(content: bytes, options: Options) -> bytes:
+    """A program prints "node: neighbours", with or without commas and brackets."""
+    return re.sub(rb"[][:,']", b" ", content)
 
 
 def from_lgl(content: bytes, options: Options) -> bytes:

@@ -8,7 +8,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from .matrices import WIDE
-from .nodes import Integers
 from .options import Fault, Options, quote
 from .rows import NUMBER, Rows, is_index, is_number, matches, numbers_in
 
@@ -18,7 +17,7 @@ def as_option(ends: Any) -> dict[str, Any]:
     return {"columns": (ends[0] + 1, ends[1] + 1)}
 
 
-def check_widths(header: list[str], rows: Rows, separator: str) -> None:
+def check_widths(header: list[str], rows: Rows, ends: Any, separator: str) -> None:
     """Refuse ragged rows: a name that holds the separator, an adjacency list, a file cut short."""
     width, widths, n_named = rows.width, rows.widths, len(header)
     short = widths < width
@@ -27,43 +26,44 @@ def check_widths(header: list[str], rows: Rows, separator: str) -> None:
     if header and (n_named > width or not matches(rows.column(n_named), f"{NUMBER}|^$").all()):
         width = n_named
     if (bad := short | ((widths > width) & matches(rows.column(width), "."))).any():
-        cures = [{"columns": (1, 2)}] * (np.mean(widths == rows.width) > 0.7)
-        cures += [{"format": "adjlist"}] * (len(rows.column(0).unique()) == len(rows))
-        cause = f"does not have the {width} fields of the other rows. Quote a name that holds the"
-        rows.refuse(bad, f"{cause} separator", *cures)
+        numbered = any(matches(rows[bad].column(i), NUMBER).all() for i in (0, 2))
+        varied = bad.mean() > 0.3 or len({*widths}) > 3
+        lists = varied and not header and len(rows.column(0).unique()) == len(rows)
+        cures = [{"format": "adjlist"}] if lists else [as_option(ends)] * (numbered and not varied)
+        cause = f"does not have {width} fields like the rest. Quote a name that holds the separator"
+        rows.refuse(bad, cause, *cures)
 
 
-def check_columns(rows: Rows, ends: Any, named: bool, pairs: Integers, options: Options) -> None:
+def check_columns(rows: Rows, ends: Any, named: bool, pairs: Any, options: Options) -> None:
     """Question two columns out of several, if the table suggests that the others matter too."""
-    line, width, n, choice = rows.lines[0], rows.width, pairs.max() + 1, as_option(ends)
+    line, width, n = rows.lines[0], rows.width, int(pairs.max()) + 1
     if len(rows) == 2 and width > 4 and not named:
         raise Fault(line, f"2 rows of {width} fields may be edges in columns; transpose them")
     trivial = n < 3 or np.mean(pairs[:, 0] == pairs[:, 1]) > 0.5
     if (width > WIDE and not named) or (trivial and width > 3 and len(rows) > 2):
         cause = f"{len(rows)} rows of {width} fields are no square matrix and an odd edge list"
-        raise Fault(line, cause, {"format": "matrix"}, *[choice] * int(not trivial))
+        raise Fault(line, cause, {"format": "matrix"}, *[as_option(ends)] * (not trivial))
     if n > 3 and len(rows) in (n * n, n * (n - 1), n * (n - 1) // 2, n * (n + 1) // 2):
-        zero = numbers_in(rows.column(rows.width - 1)) == 0
+        zero = (numbers_in(rows.column(width - 1)) == 0) & (pairs[:, 0] != pairs[:, 1])
         if zero.mean() > 0.1 and len(np.unique(pairs, axis=0)) == len(rows):
             cause = "every pair is listed, and is an edge even with a value of 0; remove such rows"
             options.doubts.append(Fault(rows.lines[zero.argmax()], cause))
     if not named:
-        _compare_columns(rows[:: max(1, len(rows) // 20_000)], tuple(ends), rows, options)
+        _compare_columns(rows, tuple(ends), options)
 
 
-def _compare_columns(sample: Rows, ends: tuple[int, ...], rows: Rows, options: Options) -> None:
-    cells = [np.array(sample.column(i)) for i in range(rows.width)]
-    values = [set(column) - {""} for column in cells]
+def _compare_columns(rows: Rows, ends: tuple[int, ...], options: Options) -> None:
+    cells = [np.array(rows[:: max(1, len(rows) // 20_000)].column(i)) for i in range(rows.width)]
+    values, pairs = [{*column} - {""} for column in cells], [*combinations(range(rows.width), 2)]
 
     def overlap(pair: Any) -> float:
         a, b = (values[i] for i in pair)
         return len(a & b) / len(a | b) if len(a & b) > (pair != ends) else 0
 
-    def loops(pair: Any) -> bool:
-        return bool(np.any(cells[pair[0]] == cells[pair[1]]))
-
-    best = max(combinations(range(rows.width), 2), key=overlap)
-    wrong = overlap(best) > 10 * overlap(ends)
+    # A time or a layer meets a node's id by chance, but the ends of an edge seldom meet.
+    loops = {(i, j): np.mean(cells[i] == cells[j]) for i, j in pairs}
+    merit = {pair: overlap(pair) * (0.7 * (1 - x) if x else 1) for pair, x in loops.items()}
+    best, wrong = max(pairs, key=merit.__getitem__), max(map(overlap, pairs)) > 10 * overlap(ends)
     # Names further right, as in "A binds B", when the two columns have no node in common.
     named = [i for i in range(ends[1] + 1, rows.width) if len(values[i]) > len(values[ends[1]])]
     if not overlap(ends) and (named := [i for i in named if not any(map(is_number, values[i]))]):
@@ -72,29 +72,25 @@ def _compare_columns(sample: Rows, ends: tuple[int, ...], rows: Rows, options: O
     first, second = (rows[:1000].column(i).to_pylist() for i in (0, 1))
     counter = ends[0] == 0 and len(rows) > 3 and is_index(first)
     if counter and overlap((1, 2)) and np.mean(np.array(first[1:]) == second[:-1]) < 0.6:
-        best, wrong = (1, 2), True
-    # A time or a layer meets a node's id by chance, but the ends of an edge seldom meet.
-    others = [pair for pair in combinations(range(rows.width), 2) if not loops(pair)]
-    other = best if wrong else max(others, key=overlap, default=ends)
-    cause = f"in {quote(rows.head(1)[0])}, which fields are the nodes?"
-    doubt = Fault(rows.lines[0], cause, as_option(other), as_option(ends))
+        best, wrong = max(pairs[rows.width - 1 :], key=merit.__getitem__), True
+    cause = f"it is unclear which fields of {quote(rows.head(1)[0])} are the nodes"
+    doubt = Fault(rows.lines[0], cause, *map(as_option, dict.fromkeys([best, ends])))
     if wrong:
         raise doubt
-    if len(rows) >= 20 and overlap(other) > max(0.5, overlap(ends) * (0.7 if loops(ends) else 2)):
+    if merit[best] > max(0.25, 1.2 * merit[ends]) and loops[ends] and len(rows) > 5:
         options.doubts.append(doubt)
 
 
-def check_names(rows: Rows, ends: Any, names: pa.Array, pairs: Integers, options: Options) -> None:
-    """Refuse a few words among numbers, such as a footer, and question names that list others."""
-    words = ~matches(names, NUMBER)
+def check_names(rows: Rows, ends: Any, names: pa.Array, pairs: Any, options: Options) -> None:
+    """Refuse a few words among numbers, such as a footer, and question names that are not one."""
+    words, lists = ~matches(names, NUMBER), matches(names, r"[\w'][,;|] ?[\w']|\d \d")
     n_words, wordy = words.sum(), words[pairs]
     apart = (wordy[:, 0] == wordy[:, 1]).all() and wordy[:, 0].sum() <= 2
-    lists = matches(names, r"[\w'][,;|] ?[\w']|\d \d")
     pieces = pc.split_pattern_regex(pc.utf8_trim(names.filter(lists), "[]{}'"), r"'?[,;| ]+'?")
-    if lists.any() and np.mean(pc.is_in(pieces.flatten(), names)) > 0.5:
+    if lists.any() and np.mean(np.array(pc.is_in(pieces.flatten(), names))) > 0.5:
         line = rows.lines[lists[pairs].any(axis=1).argmax()]
-        options.doubts.append(
-            Fault(line, "several nodes in one cell are read as one; split the row")
-        )
+        options.doubts.append(Fault(line, "several nodes in a cell are read as one; split the row"))
     elif 4 * n_words < len(names) or (apart and 2 * n_words < len(names)):
         rows.refuse(wordy.any(axis=1), "has a word where other rows have numbers", as_option(ends))
+    cut = matches(names, r"^[(\[{][^)\]}]*$|^(<?-+>|--)$")[pairs].any(axis=1)
+    rows.refuse(cut & (cut.mean() > 0.5), "has an open bracket or an arrow for a name")

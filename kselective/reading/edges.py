@@ -40,7 +40,7 @@ def read_table(content: bytes, options: Options) -> Network:
     header, rows = split_header(rows, above, options)
     ends, guessed = _choose_columns(header, rows, options), not (options.columns or konect)
     if guessed:
-        doubts.check_widths(header, rows, separator)
+        doubts.check_widths(header, rows, ends, separator)
     columns = [rows.column(i) for i in ends]
     for i, column in zip(ends, columns, strict=True):
         rows.refuse(pc.equal(column, ""), f"has no node in column {i + 1}")
@@ -110,8 +110,8 @@ def _choose_columns(header: list[str], rows: Rows, options: Options) -> list[int
             raise ValueError(f"columns must count from 1 to {rows.width}{names}, not {wrong[0]!r}")
         return [known[column] for column in options.columns]
     if rows.width < 2:
-        cure = {"format": "adjlist"} if rows.widths.max() > 1 else {"separator": ":"}
-        rows.refuse(rows.widths < 2, "is not an edge: it has one field", cure)
+        cures = [{"format": "adjlist"}] * (int(rows.widths.max()) > 1)
+        rows.refuse(rows.widths < 2, "is not an edge", *cures, *({"separator": x} for x in ":-"))
     if ends := end_columns(header) if header else [0, 1]:
         return ends
     ends = sorted({*range(len(header))} - {*columns_named(_ATTRIBUTE, header)})[:2]

@@ -4,11 +4,11 @@ import re
 from typing import Any
 
 from ..substrates.network import Network
-from . import binary, dialects, documents, neighbours, numbered
+from . import archives, binary, dialects, documents, neighbours, numbered
 from .advice import advise
 from .dialects import ARROW, BRACKETS, TUPLE
 from .edges import read_table
-from .options import Options
+from .options import Fault, Options
 from .text import to_text
 
 _TOP = r"\s*(?:[%#].*\s+)*+"  # Comments.
@@ -16,18 +16,27 @@ _GML = r'\s*(?:(?:#|Creator\b|Version\b).*\s+|(?!graph\b)\w+\s+(?:"[^"]*"|\S+)\s
 _PRINTED = rf"{_TOP}(?:(?:\w+\()?[\[{{]\s*\(|(?:{TUPLE}, ){{3}}|(?:{BRACKETS},? *\n{_TOP})++.*$)"
 _DIMACS = r"\s*(?:[c%#].*\s+)*+p +[a-z]{2,}\s+\d+\s+\d+\s*\n|\s*<NUMBER OF "
 _LGL = r"\s*(?:(?:# \S+\n+)+(?:[^#\s,;|]+(?: \d*\.\d+)?\n+|[^#\d\s]\S* [-.\d]+\n+)++){2}"
+_COLONS = _TOP + r"(?=\d+ ?:|\w+: [^:\n]*[,[])(?:(?:[\d:]+|\w+ ?:(?: .*)?)\n\s*)++.*$"
 _ARROWS = rf"{_TOP}(?:[^>\n]*\n)??(?:(?>[^>\n,]+?{ARROW})[^>\n]++\n?{_TOP})++(?:$|[^\n]*$)"
 
 # The value of format=, the title, the signature and the reader, in the order in which they are
-# tried. A reader returns the network, or else text for the rows below it. None is a refusal.
-_FORMATS: list[tuple[str, str, str, Any]] = [
+# tried. A reader returns the network, or else bytes for the rows below it. None is a refusal.
+_Format = tuple[str, str, str, Any]
+_ARCHIVES: list[_Format] = [
+    ("*", "", r"\x1f\x8b|BZh\d(1AY|\x17rE)|\xfd7zXZ", archives.decompress),
+    ("*", "", r"PK(\x03\x04|\x05\x06)", archives.unzip),
+    ("*", "", r"(?=[^\0]{,256}\0)[\s\S]{257}ustar[\0 ]", archives.untar),
+]
+_FORMATS: list[_Format] = [
+    *_ARCHIVES * 4,
+    ("*", "an archive that is nested too deep", r"\x1f\x8b|BZh\d1AY|\xfd7zXZ", None),
     ("*", "NumPy", r"\x93NUMPY|PK\x03\x04[\s\S]{26}\w+\.npy", binary.read_numpy),
     ("*", "MATLAB", r"MATLAB 5\.0 MAT", binary.read_matlab),
-    ("*", "MATLAB 7.3. Save it with -v7", r"MATLAB 7\.3 MAT", None),
+    ("*", "MATLAB 7.3, and not -v7", r"MATLAB 7\.3 MAT", None),
     ("*", "Parquet", r"PAR1\x15", binary.read_parquet),
-    ("*", "an office file. Save the edges as CSV", r"\xd0\xcf\x11\xe0|PK[\s\S]{28}mimetype", None),
+    ("*", "an office file other than xlsx", r"\xd0\xcf\x11\xe0|PK[\s\S]{28}mimetype", None),
     ("*", "xlsx", r"PK\x03\x04", binary.read_workbook),
-    ("*", "a pickle, which could run code. Export an edge list", r"\x80[\x02-\x05]", None),
+    ("*", "a pickle, which could run code", r"\x80[\x02-\x05]", None),
     ("*", "", "", to_text),
     ("mtx", "Matrix Market", r"\s*%+ ?MatrixMarket", numbered.read_matrix_market),
     ("pajek", "Pajek", _TOP + r"\*(?:network|vertices)\b", numbered.read_pajek),
@@ -37,19 +46,26 @@ _FORMATS: list[tuple[str, str, str, Any]] = [
     ("json", "JSON", r'\s*(?:\{\s*"|\[\s*[\[{])', documents.read_json),
     ("dl", "UCINET DL", r"\s*dl[\s,]+(?:n[rcm]?\s*=|n \d+\s[\s\S]*data:)", dialects.from_dl),
     ("", "a web page or unknown XML", r"\s*<(?:!doctype|html|\?xml|!--)", None),
-    ("", "Graphviz. Export an edge list", r"\s*(?:strict )?(?:di)?graph\b[^\n{]*\s*\{\s", None),
+    ("", "Graphviz", r"\s*(?:/\*.*\s+)?(?:strict )?(?:di)?graph\b[^\n{]*\s*\{\s", None),
+    ("", "graph6, sparse6 or LEDA", r">>(?:graph|sparse)6|LEDA\.GRAPH", None),
     ("", "a Git LFS pointer, not the file itself", r"version \S*git-lfs", None),
     ("", "printed pairs", _PRINTED, dialects.from_printed),
-    ("", "", rf"{_TOP}(?:.*\n)?{TUPLE}[ ,;|]+\(", dialects.from_tuples),
+    ("*", "", rf"{_TOP}(?:.*\n)?{TUPLE}[ ,;|]+\(", dialects.from_tuples),
 ]
 # These are read as plain tables if the caller gives columns or a separator.
-_TABLES: list[tuple[str, str, str, Any]] = [
+_TABLES: list[_Format] = [
     ("dimacs", "DIMACS", _DIMACS, numbered.read_dimacs),
-    ("metis", "METIS", _TOP + r"\d+[ \t]+\d+([ \t]+[01]+([ \t]+\d+)?)?\s*\n", neighbours.read_metis),
+    (
+        "metis",
+        "METIS",
+        _TOP + r"\d+[ \t]+\d+([ \t]+[01]+([ \t]+\d+)?)?\s*\n",
+        neighbours.read_metis,
+    ),
     ("lgl", "LGL", _LGL, dialects.from_lgl),
     ("sif", "SIF", "(?!)", dialects.from_sif),
-    ("", "arrows", _ARROWS, dialects.from_arrows),
-    ("", "TGF. Keep only the lines below the #", r"\s*[01]\b.*\n(?:\d+\b.*\n)*+#\s*\n\d", None),
+    ("*", "", _COLONS, dialects.from_colons),
+    ("*", "arrows", _ARROWS, dialects.from_arrows),
+    ("", "TGF, with its edges below the #", r"\s*[01]\b.*\n(?:\d+\b.*\n)*+#\s*\n\d", None),
     ("", "a multiline adjacency list", r"#.*\n# GMT .*\n.*\n(?:.* 0\n)*.* \d+\n.* \{", None),
 ]
 NAMES = ["edges", "matrix", "adjlist", *(row[0] for row in _FORMATS + _TABLES if row[0].isalpha())]
@@ -57,23 +73,23 @@ NAMES = ["edges", "matrix", "adjlist", *(row[0] for row in _FORMATS + _TABLES if
 
 def read(content: bytes, options: Options) -> Network:
     """Hand the content to each reader that claims it. What is left at the end is a table."""
-    suffixes = re.findall(r"\.(\w+)", str(options.path).lower().rpartition("/")[2])
     for name, title, signature, reader in _FORMATS + _TABLES:
+        suffixes = str(options.path).lower().split(".")[1:]
         if (name, title, signature, reader) in _TABLES and (options.columns or options.separator):
             continue
-        claimed = name in {"lgl", "sif"} & {*suffixes}
-        claimed = claimed or re.match(signature.encode(), content[:100_000], re.IGNORECASE)
+        claimed = re.match(signature.encode(), content[:100_000], re.IGNORECASE)
+        claimed = claimed or name in {"lgl", "sif"} & {*suffixes}
         if not (name == options.format if options.format and name != "*" else claimed):
             continue
         if not reader:
-            raise ValueError(f"this is {title}")
+            raise ValueError(f"this is {title}. Export an edge list")
         place = len(options.notes)
         try:
             result = reader(content, options)
-        except ValueError:
-            raise
         except Exception as error:  # Each library has errors of its own.
-            raise ValueError(f"this {title} file is damaged or cut short ({error})") from None
+            if type(error) in (ValueError, Fault):
+                raise
+            raise ValueError(f"damaged or cut short {title or 'archive'} ({error})") from None
         if title and result is not content:
             options.notes.insert(place, title)
         if isinstance(content := result, Network):

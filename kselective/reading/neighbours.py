@@ -20,9 +20,11 @@ def read_neighbours(rows: Rows, options: Options) -> Network | None:
     titled = not forced and is_number(top[-1][0]) and not any(map(is_number, top[0]))
     rows = rows[int(titled if options.header is None else options.header) :]
     cells, heads, bare = rows.data.flatten(), rows[:20_000].column(0), rows.widths.min() == 1
-    if forced or (len(heads.unique()) == len(heads) and (bare or rows.width > 2)):
+    if forced or (len(heads.unique()) == len(heads) and (bare or rows.widths.max() > 2)):
         rows.refuse(matches(rows.column(0), "^$") & forced, "does not start with a node")
         filled = ~matches(cells, "^:*$" if forced else "^(:|-1)?$")  # Short rows may be padded.
+        if not (forced or bare) and (numbers_in(rows.column(1)) == rows.widths - 2).all():
+            filled &= rows.places != 1  # The degree stands before the neighbours.
         labels, owners = pc.utf8_rtrim(cells.filter(filled), ":"), rows.owners[filled]
         numbers, names = number_labels(labels, rows.lines[owners])
         first = np.diff(owners, prepend=-1) > 0
@@ -34,7 +36,7 @@ def read_neighbours(rows: Rows, options: Options) -> Network | None:
         if closed and rows.width > 3 and not network.dropped_loops:
             cause = "each row may be a node and all its neighbours"
             options.doubts.append(Fault(rows.lines[0], cause, {"format": "adjlist"}))
-    if rows.width > 2 and np.sum(pc.equal(cells, cells[0])) == rows.width:
+    if rows.widths.max() > 2 and pc.equal(cells, cells[0]).true_count in rows.widths:
         ids = numbers_in(cells)
         return _by_place(rows.owners, ids, len(rows), int(ids.min() > 0), options)
     return None
@@ -49,8 +51,7 @@ def read_metis(content: bytes, options: Options) -> Network | bytes:
         return content
     rows = Rows.from_text(text)[1:].split(" ")
     # The digits of the code announce a size and weights for each node, and a weight for each edge.
-    places = np.arange(len(rows.owners)) - rows.data.offsets.to_numpy()[rows.owners]
-    places -= code // 100 + code // 10 % 2 * max(n_weights, 1)
+    places = rows.places - code // 100 - code // 10 % 2 * max(n_weights, 1)
     ends = (places >= 0) & (places % (1 + code % 2) == 0)
     owners, ids = rows.lines[rows.owners[ends]] - 2, numbers_in(rows.data.flatten())[ends]
     if len(ids) in (m, 2 * m) and m and (network := _by_place(owners, ids, n, 1, options)):

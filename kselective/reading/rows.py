@@ -90,6 +90,11 @@ class Rows:
         """The row of each field, when all the fields are laid end to end."""
         return np.repeat(np.arange(len(self)), self.widths)
 
+    @property
+    def places(self) -> NDArray[np.int64]:
+        """The column of each field, in the same order."""
+        return np.arange(len(self.owners)) - (np.cumsum(self.widths) - self.widths)[self.owners]
+
     def column(self, index: int) -> pa.Array:
         """One field of each row, empty where the row is too short."""
         places = pa.array(self.data.offsets.to_numpy()[:-1] + index, mask=self.widths <= index)
@@ -142,6 +147,8 @@ def guess_separator(lines: Rows) -> str:
         shared = {u for u, _ in ends} & {v for _, v in ends}
         return common, numeric * (numeric >= 0.5), bool(shared) and separator != " "
 
+    if all(len(line.split()) == 1 for line in sample) and not any(merit(x)[0] for x in ";,|"):
+        return max(" ;,|", key="".join(sample).count)  # An adjacency list has many lone nodes.
     best = max("\t;,| ", key=merit)
     # Someone who edits a table of numbers by hand may type a space among the tabs.
     edited = best == "\t" and merit(" ")[1] and matches(lines.data, r"^\d+ +\d+$").any()

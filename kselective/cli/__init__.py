@@ -5,6 +5,7 @@ import io
 import os
 import re
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
@@ -17,7 +18,7 @@ _EXAMPLES = """examples:
   kselective theory -K 4 -z 8"""
 
 _READING: dict[str, dict[str, Any]] = {
-    "format": {"help": "edges, matrix, adjlist, mtx, pajek, gml, graphml or gexf"},
+    "format": {"help": "edges, matrix, adjlist, mtx, pajek, gml, graphml, metis, sif, ..."},
     "columns": {"metavar": "A,B", "help": "the two ends of an edge, by name or counted from 1"},
     "header": {"action": argparse.BooleanOptionalAction, "help": "the first row is not data"},
     "separator": {"metavar": "CHAR", "help": r"between fields; \t is a tab"},
@@ -25,7 +26,7 @@ _READING: dict[str, dict[str, Any]] = {
     "skip": {"metavar": "LINES", "help": "ignore the top of the file"},
     "bipartite": {"action": argparse.BooleanOptionalAction, "help": "ends are of two kinds"},
     "encoding": {"metavar": "NAME", "help": "a code page, such as cp1251"},
-    "member": {"metavar": "NAME", "help": "the file to read from an archive"},
+    "member": {"metavar": "NAME", "help": "the file, sheet or variable to read"},
     "max_nodes": {"metavar": "N", "help": "refuse more nodes (default 1e8)"},
     "max_lines": {"metavar": "N", "help": "refuse more lines (default 5e7)"},
     "max_bytes": {"metavar": "N", "help": "refuse more unpacked bytes (default 1e9)"},
@@ -91,7 +92,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             commands.theory(args)
         else:
             given = {name: getattr(args, name) for name in _READING}
-            commands.sweep(args, {name: v for name, v in given.items() if v is not None})
+            with warnings.catch_warnings():
+                warnings.showwarning = lambda message, *_: _complain("warning", str(message))
+                commands.sweep(args, {name: v for name, v in given.items() if v is not None})
     except KeyboardInterrupt:
         store = getattr(args, "store", None)
         kept = f"; the same command resumes from {store}" if store else ""
@@ -104,9 +107,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         message = str(error) or "out of memory"
         if isinstance(error, OSError) and error.filename:
             message = f"{error.filename}: {error.strerror}"
-        print(f"kselective: error: {_one_line(_as_flags(message))}", file=sys.stderr)
+        _complain("error", message)
         return 1
     return 0
+
+
+def _complain(kind: str, message: str) -> None:
+    print(f"kselective: {kind}: {_one_line(_as_flags(message))}", file=sys.stderr)
 
 
 def _flag(name: str) -> str:

@@ -27,7 +27,7 @@ def check_widths(header: list[str], rows: Rows, ends: Any, separator: str) -> No
         width = n_named
     if (bad := short | ((widths > width) & matches(rows.column(width), "."))).any():
         numbered = any(matches(rows[bad].column(i), NUMBER).all() for i in (0, 2))
-        varied = bad.mean() > 0.3 or len({*widths}) > 3
+        varied = bad.mean() > 0.3 or len(np.unique(widths)) > 3 or short[0]
         lists = varied and not header and len(rows.column(0).unique()) == len(rows)
         cures = [{"format": "adjlist"}] if lists else [as_option(ends)] * (numbered and not varied)
         cause = f"does not have {width} fields like the rest. Quote a name that holds the separator"
@@ -77,7 +77,10 @@ def _compare_columns(rows: Rows, ends: tuple[int, ...], options: Options) -> Non
     doubt = Fault(rows.lines[0], cause, *map(as_option, dict.fromkeys([best, ends])))
     if wrong:
         raise doubt
-    if merit[best] > max(0.25, 1.2 * merit[ends]) and loops[ends] and len(rows) > 5:
+    # The wrong columns tend to give repeated edges, self-loops or a single hub.
+    edges = {(u, v) for u, v in zip(cells[ends[0]], cells[ends[1]], strict=True) if u != v}
+    untidy = len(edges) < len(cells[0]) - 1 or len(values[ends[1]]) == 1
+    if untidy and len(rows) > 12 and merit[best] > max(0.25, 1.2 * merit[ends]):
         options.doubts.append(doubt)
 
 
@@ -94,3 +97,12 @@ def check_names(rows: Rows, ends: Any, names: pa.Array, pairs: Any, options: Opt
         rows.refuse(wordy.any(axis=1), "has a word where other rows have numbers", as_option(ends))
     cut = matches(names, r"^[(\[{][^)\]}]*$|^(<?-+>|--)$")[pairs].any(axis=1)
     rows.refuse(cut & (cut.mean() > 0.5), "has an open bracket or an arrow for a name")
+
+
+def note_lookalikes(names: pa.Array, options: Options) -> None:
+    """Point out names that may be one node typed in two ways."""
+    folded = pc.utf8_lower(pc.utf8_normalize(names, "NFKC"))
+    codes = pc.utf8_rtrim(pc.utf8_ltrim(folded, "0"), ".").dictionary_encode().indices.to_numpy()
+    if len(alike := np.flatnonzero(np.bincount(codes) > 1)):
+        example = " and ".join(map(quote, names.filter(codes == alike[0])[:2].to_pylist()))
+        options.count(f"names kept apart that look alike, such as {example}", len(alike))

@@ -12,7 +12,7 @@ from . import doubts
 from .headers import columns_named, end_columns, read_rows, split_header
 from .matrices import read_matrix
 from .neighbours import read_neighbours
-from .nodes import note_lookalikes, number_labels, two_sided, with_declared
+from .nodes import number_labels, two_sided, with_declared
 from .numbered import read_entries
 from .options import Fault, Options, quote
 from .rows import Rows, matches
@@ -57,9 +57,10 @@ def read_table(content: bytes, options: Options) -> Network:
     if guessed and rows.width > 2:
         named = bool(end_columns(header)) and len(header) >= rows.width
         doubts.check_columns(rows, ends, named, pairs, options)
-    if not options.columns and names.dtype == object:
-        doubts.check_names(rows, ends, pa.array(names, pa.large_string()), pairs, options)
-    note_lookalikes(names, options)
+    if names.dtype == object:
+        doubts.note_lookalikes(text := pa.array(names, pa.large_string()), options)
+        if not options.columns:
+            doubts.check_names(rows, ends, text, pairs, options)
     return with_declared(pairs, names, options)
 
 

@@ -1,6 +1,7 @@
 """The table of formats: how each is recognized, and what reads it."""
 
 import re
+from pathlib import Path
 from typing import Any
 
 from ..substrates.network import Network
@@ -17,10 +18,12 @@ _PRINTED = rf"{_TOP}(?:(?:\w+\()?[\[{{]\s*\(|(?:{TUPLE}, ){{3}}|(?:{BRACKETS},? 
 _DIMACS = r"\s*(?:[c%#].*\s+)*+p +[a-z]{2,}\s+\d+\s+\d+\s*\n|\s*<NUMBER OF "
 _LGL = r"\s*(?:(?:# \S+\n+)+(?:[^#\s,;|]+(?: \d*\.\d+)?\n+|[^#\d\s]\S* [-.\d]+\n+)++){2}"
 _COLONS = _TOP + r"(?=\d+ ?:|\w+: [^:\n]*[,[])(?:(?:[\d:]+|\w+ ?:(?: .*)?)\n\s*)++.*$"
-_ARROWS = rf"{_TOP}(?:[^>\n]*\n)??(?:(?>[^>\n,]+?{ARROW})[^>\n]++\n?{_TOP})++(?:$|[^\n]*$)"
+_ARROWS = rf"{_TOP}(?:.*\n)??(?:(?>[^\n,]+?{ARROW})(?:(?!{ARROW}|,\S).)++(?:\n{_TOP}|$))++.*$"
+_METIS = _TOP + r"\d+[ \t]+\d+(?:[ \t]+[01]+(?:[ \t]+\d+)?)?\s*\n"
 
 # The value of format=, the title, the signature and the reader, in the order in which they are
-# tried. A reader returns the network, or else bytes for the rows below it. None is a refusal.
+# tried; "*" is tried with any format=. A reader returns the network, or else bytes for the rows
+# below it. None is a refusal.
 _Format = tuple[str, str, str, Any]
 _ARCHIVES: list[_Format] = [
     ("*", "", r"\x1f\x8b|BZh\d(1AY|\x17rE)|\xfd7zXZ", archives.decompress),
@@ -55,12 +58,7 @@ _FORMATS: list[_Format] = [
 # These are read as plain tables if the caller gives columns or a separator.
 _TABLES: list[_Format] = [
     ("dimacs", "DIMACS", _DIMACS, numbered.read_dimacs),
-    (
-        "metis",
-        "METIS",
-        _TOP + r"\d+[ \t]+\d+([ \t]+[01]+([ \t]+\d+)?)?\s*\n",
-        neighbours.read_metis,
-    ),
+    ("metis", "METIS", _METIS, neighbours.read_metis),
     ("lgl", "LGL", _LGL, dialects.from_lgl),
     ("sif", "SIF", "(?!)", dialects.from_sif),
     ("*", "", _COLONS, dialects.from_colons),
@@ -73,12 +71,10 @@ NAMES = ["edges", "matrix", "adjlist", *(row[0] for row in _FORMATS + _TABLES if
 
 def read(content: bytes, options: Options) -> Network:
     """Hand the content to each reader that claims it. What is left at the end is a table."""
-    for name, title, signature, reader in _FORMATS + _TABLES:
-        suffixes = str(options.path).lower().split(".")[1:]
-        if (name, title, signature, reader) in _TABLES and (options.columns or options.separator):
-            continue
-        claimed = re.match(signature.encode(), content[:100_000], re.IGNORECASE)
-        claimed = claimed or name in {"lgl", "sif"} & {*suffixes}
+    is_table = options.columns or options.separator
+    for name, title, signature, reader in _FORMATS if is_table else _FORMATS + _TABLES:
+        by_suffix = name in ("lgl", "sif") and f".{name}" in Path(options.path).suffixes
+        claimed = by_suffix or re.match(signature.encode(), content[:100_000], re.IGNORECASE)
         if not (name == options.format if options.format and name != "*" else claimed):
             continue
         if not reader:
@@ -94,7 +90,8 @@ def read(content: bytes, options: Options) -> Network:
             options.notes.insert(place, title)
         if isinstance(content := result, Network):
             return content
-    options.format = options.format or ("adjlist" if "adjlist" in suffixes else None)
+    if ".adjlist" in Path(options.path).name.lower():
+        options.format = options.format or "adjlist"
     try:
         network = read_table(content, Options(**vars(options)))
     except ValueError as fault:

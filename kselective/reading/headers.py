@@ -29,10 +29,11 @@ def read_rows(content: bytes, options: Options) -> tuple[Rows, Rows, str]:
     lines = whole[~matches(whole.data, rf"^\s*({comment})")]
     if not len(lines):
         raise Fault(1, "the file has no edges, or only comments", {"comments": ""})
-    n_comments, marked = len(whole) - len(lines), matches(lines.data, r"^\s*#") & guess
+    n_comments, hashes = len(whole) - len(lines), b"#" in content
+    marked = matches(lines.data, r"^\s*#") if guess and hashes else np.zeros(len(lines), bool)
     if networkx := matches(lines.data[-1:], rf"\S{_DATA}")[0]:
         lines = Rows(pc.replace_substring_regex(lines.data, _DATA, ""), lines.lines)
-    if options.comments != "" and matches(lines.data, r"\s#").any():
+    if options.comments != "" and hashes and matches(lines.data, r"\s#").any():
         lines = Rows(pc.replace_substring_regex(lines.data, _EDGE_AND_COMMENT, r"\1"), lines.lines)
     separator = options.separator or guess_separator(lines if marked.all() else lines[~marked])
     rows = lines.split(separator)

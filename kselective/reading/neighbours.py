@@ -37,15 +37,16 @@ def read_neighbours(rows: Rows, options: Options) -> Network | None:
             cause = "each row may be a node and all its neighbours"
             options.doubts.append(Fault(rows.lines[0], cause, {"format": "adjlist"}))
     if rows.widths.max() > 2 and pc.equal(cells, cells[0]).true_count in rows.widths:
-        ids = numbers_in(cells)
-        return _by_place(rows.owners, ids, len(rows), int(ids.min() > 0), options)
+        ids, owners = numbers_in(cells), rows.lines[rows.owners] - rows.lines[0]
+        return _by_place(owners, ids, int(owners[-1]) + 1, int(ids.min() > 0), options)
     return None
 
 
 def read_metis(content: bytes, options: Options) -> Network | bytes:
     """Below the numbers of nodes and edges, line i lists the neighbours of node i."""
-    text = re.sub(rb"(?m)^[%#].*\n", b"", content).lstrip()
-    n, m, code, n_weights = [*map(int, text[:100].partition(b"\n")[0].split()), 0, 0][:4]
+    text = re.sub(rb"\n[%#].*", b"", b"\n" + content).lstrip()
+    size = [int(word) for word in text[:100].partition(b"\n")[0].split()]
+    n, m, code, n_weights = [*size, 0, 0][:4]
     named = options.format or re.search(r"(?i)\.(graph|metis)\b", str(options.path))
     if not named and not text.rstrip().count(b"\n") <= n <= text.count(b"\n"):
         return content
@@ -56,7 +57,7 @@ def read_metis(content: bytes, options: Options) -> Network | bytes:
     owners, ids = rows.lines[rows.owners[ends]] - 2, numbers_in(rows.data.flatten())[ends]
     if len(ids) in (m, 2 * m) and m and (network := _by_place(owners, ids, n, 1, options)):
         return network
-    if options.format or (named and rows.widths.std() > 0):
+    if options.format or (named and len(rows) != m and (rows.widths != len(size)).any()):
         raise ValueError(f"this METIS file does not list {m:,} edges, each from both its ends")
     return content
 

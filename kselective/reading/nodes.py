@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ..substrates.network import Network
-from .options import Fault, Options, quote
+from .options import Fault, Options
 from .rows import NUMBER, matches
 
 Integers = NDArray[np.int64]
@@ -43,17 +43,6 @@ def number_labels(labels: pa.Array, lines: Integers) -> tuple[Integers, NDArray[
             return ranks[codes], names
     order = pc.sort_indices(distinct).to_numpy()
     return np.argsort(order)[codes], distinct.take(order).to_numpy(zero_copy_only=False)
-
-
-def note_lookalikes(names: NDArray[Any], options: Options) -> None:
-    """Point out names that may be one node typed in two ways."""
-    if names.dtype != object:
-        return
-    folded = pc.utf8_lower(pc.utf8_normalize(pa.array(names, pa.large_string()), "NFKC"))
-    codes = pc.utf8_rtrim(pc.utf8_ltrim(folded, "0"), ".").dictionary_encode().indices.to_numpy()
-    if len(alike := np.flatnonzero(np.bincount(codes) > 1)):
-        example = " and ".join(map(quote, names[codes == alike[0]][:2]))
-        options.count(f"names kept apart that look alike, such as {example}", len(alike))
 
 
 def with_declared(pairs: Integers, names: NDArray[Any], options: Options) -> Network:

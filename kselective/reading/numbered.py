@@ -39,12 +39,14 @@ def read_matrix_market(content: bytes, options: Options) -> Network:
             raise Fault(rows.lines[0], "fewer entries follow than are declared")
         matrix = scipy.io.mmread(io.BytesIO(b"%%" + content.lstrip(b"% \n").replace(b"D", b"E")))
         return from_entries(*matrix.nonzero(), size, options)
-    counted = size[-1:] == [len(rows) - 1]
-    if not counted:
+    if size[-1:] != [len(rows) - 1]:  # Cut short, or else the first row is an entry.
         n = int(np.nanmax([numbers_in(rows.column(i)) for i in (0, 1)]))
-        if len(size) != 3 or (rows.width == 3 and (max(size[:2]) < n or size[0] != size[1])):
+        unlike = len(size) != 3 or max(size[:2]) < n or (size[0] != size[1] and size[2] < len(rows))
+        if unlike and rows.widths[0] == rows.width:
             options.notes.append("no size line, so the largest id is taken for the size")
             return read_entries(rows, [n, n, len(rows)], 1, options, valued)
+    if len(size) != 3:
+        raise Fault(rows.lines[0], f"{quote(rows.head(1)[0])} is no size line")
     return read_entries(rows[1:], size, rows.lines[0], options, valued)
 
 
@@ -95,10 +97,8 @@ def read_pajek(content: bytes, options: Options) -> Network:
                 raise Fault(line, f"{counts[0]:,} edges are declared but {len(rows):,} follow")
             pairs.append(np.column_stack([_node_numbers(rows, n_nodes, i) for i in (0, 1)]))
         elif keyword in ("*edgeslist", "*arcslist"):
-            heads, first = _node_numbers(rows, n_nodes, 0), np.diff(rows.owners, prepend=-1) > 0
-            pairs.append(
-                np.column_stack([heads[rows.owners], _node_numbers(rows, n_nodes)])[~first]
-            )
+            heads, others = _node_numbers(rows, n_nodes, 0), _node_numbers(rows, n_nodes)
+            pairs.append(np.column_stack([heads[rows.owners], others])[rows.places > 0])
         elif keyword == "*matrix":
             values, shape = numbers_in(rows.data.flatten()), (n_first or n_nodes, n_nodes - n_first)
             if len(values) != shape[0] * shape[1] or np.isnan(values).any():

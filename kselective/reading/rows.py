@@ -104,7 +104,8 @@ class Rows:
         """Cut whole lines into trimmed fields. A space stands for any run of white space."""
         gap = r"\s" if separator == " " else rf"\x{{{ord(separator):x}}}"
         field = rf' *("[^"{gap}]*"|[^"{gap}]*) *'
-        rows, plain = self, matches(self.data, f"^{field}({gap}{field})*$").all()
+        rows, quoted = self, self.data.filter(pc.match_substring(self.data, '"'))
+        plain = matches(quoted, f"^{field}({gap}{field})*$").all()
         if not plain:  # Quotes that hide a separator, a line end or a quote take a slower parser.
             rows, separator = self._parse_quotes(separator), "\0"
         if separator == " ":

@@ -14,7 +14,7 @@ from typing import Any
 
 from .options import Options, quote
 
-_NOT_A_NETWORK = r"(?i)\.|readme|licen[cs]e|citation|(meta|ent)\.|(nodes|gprops)(\.csv)?$"
+_NOT_A_NETWORK = r"(?i)\.|read.?me|licen[cs]e|citation|(meta|ent)\.|(nodes|gprops)(\.csv)?$"
 
 
 def read_limited(stream: Any, options: Options) -> bytes:

@@ -82,6 +82,6 @@ def _from_array(array: Any, options: Options) -> Network | bytes:
         entries = scipy.sparse.coo_array(array, dtype=np.result_type(array.dtype, np.float32))
         if np.isnan(entries.data[entries.row != entries.col]).any():
             raise ValueError("the matrix has an entry that is not a number")
-        return from_entries(*entries.nonzero(), (n, width), options, first=0)
+        return from_entries(entries.nonzero(), (n, width), options, first=0)
     options.header = False
     return _as_csv(array.T if n == 2 < width and not options.bipartite else array, options)

@@ -14,7 +14,7 @@ def from_printed(content: bytes, options: Options) -> bytes:
     content = re.sub(rb"np\.\w+\(([^()]*)\)", rb"\1", content)
     content = re.sub(rb"(?s)^(\s*)(?:\w+\()?[\[{](\s*\(.*)[\]}]\)?\s*$", rb"\1\2", content)
     content = re.sub(rf" *{BRACKETS},? *\n?".encode(), rb"\1\n", content)
-    options.separator, options.header = "," if b"," in content else " ", False
+    options.separator, options.header = "," if b"," in content else None, False
     return re.sub(rf"""({TUPLE})|"(.*?)"|'(.*?)'""".encode(), rb'"\1\2\3"', content)
 
 

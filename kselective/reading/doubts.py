@@ -52,7 +52,7 @@ def check_columns(rows: Rows, ends: Any, named: bool, pairs: Any, options: Optio
         _compare_columns(rows, tuple(ends), options)
 
 
-def _compare_columns(rows: Rows, ends: tuple[int, ...], options: Options) -> None:
+def _compare_columns(rows: Rows, ends: Any, options: Options) -> None:
     cells = [np.array(rows[:: max(1, len(rows) // 20_000)].column(i)) for i in range(rows.width)]
     values, pairs = [{*column} - {""} for column in cells], [*combinations(range(rows.width), 2)]
 
@@ -80,8 +80,11 @@ def _compare_columns(rows: Rows, ends: tuple[int, ...], options: Options) -> Non
     # The wrong columns tend to give repeated edges, self-loops or a single hub.
     edges = {(u, v) for u, v in zip(cells[ends[0]], cells[ends[1]], strict=True) if u != v}
     untidy = len(edges) < len(cells[0]) - 1 or len(values[ends[1]]) == 1
-    if untidy and len(rows) > 12 and merit[best] > max(0.25, 1.2 * merit[ends]):
+    if untidy and len(rows) > 5 and merit[best] > max(0.25, 1.2 * merit[ends]):
         options.doubts.append(doubt)
+    elif overlap((1, 2)) > 0.4 and not any(map(is_number, values[2])) and ends == (0, 1):
+        cause = "column 3 also holds nodes, and is ignored"
+        options.doubts.append(Fault(rows.lines[0], cause, {"format": "adjlist"}, as_option(ends)))
 
 
 def check_names(rows: Rows, ends: Any, names: pa.Array, pairs: Any, options: Options) -> None:

@@ -3,7 +3,6 @@
 import re
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -49,9 +48,9 @@ def read_table(content: bytes, options: Options) -> Network:
         f"with the ends in columns {ends[0] + 1} and {ends[1] + 1} of {rows.width}"
     )
     if (konect and konect[1] == "bip") if options.bipartite is None else options.bipartite:
-        (left, names), (right, others) = (number_labels(side, rows.lines) for side in columns)
+        sides, (names, others) = zip(*(number_labels(c, rows.lines) for c in columns), strict=True)
         n_left, n_right = size if size and konect else (options.declared_nodes, 0)
-        return two_sided(left, right, (max(len(names), n_left), max(len(others), n_right)), options)
+        return two_sided(sides, (max(len(names), n_left), max(len(others), n_right)), options)
     numbers, names = number_labels(pa.concat_arrays(columns), rows.lines)
     pairs = numbers.reshape(2, -1).T
     if guessed and rows.width > 2:

@@ -14,7 +14,7 @@ from .text import to_text
 
 _TOP = r"\s*(?:[%#].*\s+)*+"  # Comments.
 _GML = r'\s*(?:(?:#|Creator\b|Version\b).*\s+|(?!graph\b)\w+\s+(?:"[^"]*"|\S+)\s+)*+graph\s*\['
-_PRINTED = rf"{_TOP}(?:(?:\w+\()?[\[{{]\s*\(|(?:{TUPLE}, ){{3}}|(?:{BRACKETS},? *\n{_TOP})++.*$)"
+_PRINTED = rf"{_TOP}(?:(?:\w+\()?[\[{{]\s*\(|(?:{TUPLE}, ){{3}}|(?:{BRACKETS}[\s,;]*\n)++.*$)"
 _DIMACS = r"\s*(?:[c%#].*\s+)*+p +[a-z]{2,}\s+\d+\s+\d+\s*\n|\s*<NUMBER OF "
 _LGL = r"\s*(?:(?:# \S+\n+)+(?:[^#\s,;|]+(?: \d*\.\d+)?\n+|[^#\d\s]\S* [-.\d]+\n+)++){2}"
 _COLONS = _TOP + r"(?=\d+ ?:|\w+: [^:\n]*[,[])(?:(?:[\d:]+|\w+ ?:(?: .*)?)\n\s*)++.*$"
@@ -73,7 +73,8 @@ def read(content: bytes, options: Options) -> Network:
     """Hand the content to each reader that claims it. What is left at the end is a table."""
     is_table = options.columns or options.separator
     for name, title, signature, reader in _FORMATS if is_table else _FORMATS + _TABLES:
-        by_suffix = name in ("lgl", "sif") and f".{name}" in Path(options.path).suffixes
+        file = Path(options.path).name.lower()
+        by_suffix = name in ("lgl", "sif") and name in file.split(".")[1:]
         claimed = by_suffix or re.match(signature.encode(), content[:100_000], re.IGNORECASE)
         if not (name == options.format if options.format and name != "*" else claimed):
             continue
@@ -90,7 +91,7 @@ def read(content: bytes, options: Options) -> Network:
             options.notes.insert(place, title)
         if isinstance(content := result, Network):
             return content
-    if ".adjlist" in Path(options.path).name.lower():
+    if ".adjlist" in file:
         options.format = options.format or "adjlist"
     try:
         network = read_table(content, Options(**vars(options)))

@@ -94,8 +94,8 @@ def split_header(rows: Rows, above: Rows, options: Options) -> tuple[list[str], 
     header, rows = top[at], rows[at + 1 :]
     if len(header) == 1 < rows.width:  # Typed by hand, with another separator than the data.
         return _words(header[0]), rows
-    if end_columns(header):
-        repeats = np.all([pc.equal(rows.column(i), header[i]) for i in (0, 1)], axis=0)
+    if ends := end_columns(header):
+        repeats = np.all([pc.equal(rows.column(i), header[i]) for i in ends], axis=0)
         options.count("repeats of the header skipped", repeats.sum())
         rows = rows[~repeats]
     return header, rows

@@ -42,9 +42,8 @@ def read_matrix(rows: Rows, options: Options) -> Network | None:
         np.fill_diagonal(values, np.nan_to_num(values.diagonal()))
     body.refuse(np.isnan(values).any(axis=1), "has an entry that is not a number")
     options.notes.append(f"{len(values):,} by {values.shape[1]:,} matrix from line {rows.lines[0]}")
-    left, right = values.nonzero()
     if options.bipartite:
-        return two_sided(left, right, values.shape, options)
+        return two_sided(values.nonzero(), values.shape, options)
     if not square:
         cause = f"the matrix ends after {len(values)} rows of {values.shape[1]} columns"
         raise Fault(rows.lines[-1], f"{cause}, which may be other nodes", {"bipartite": True})
@@ -52,7 +51,7 @@ def read_matrix(rows: Rows, options: Options) -> Network | None:
         cause = f"the rows {quote(side)} are not the columns {quote(top)}"
         raise Fault(rows.lines[0], cause, {"bipartite": True}, {"bipartite": False})
     names = top if top and is_index(side) else side or None
-    return Network(np.column_stack([left, right]), len(values), names)
+    return Network(np.argwhere(values), len(values), names)
 
 
 def _is_title(row: list[str], width: int) -> bool:

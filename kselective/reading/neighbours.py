@@ -17,8 +17,9 @@ def read_neighbours(rows: Rows, options: Options) -> Network | None:
     forced, top = options.format == "adjlist", rows.head()
     if not forced and (options.format or options.columns or options.bipartite or len(rows) < 4):
         return None
-    titled = not forced and is_number(top[-1][0]) and not any(map(is_number, top[0]))
-    rows = rows[int(titled if options.header is None else options.header) :]
+    numeric = [any(map(is_number, row)) for row in top]
+    n_titles = numeric.index(True) if is_number(top[-1][0]) and not forced else 0
+    rows = rows[n_titles if options.header is None else int(options.header) :]
     cells, heads, bare = rows.data.flatten(), rows[:20_000].column(0), rows.widths.min() == 1
     if forced or (len(heads.unique()) == len(heads) and (bare or rows.widths.max() > 2)):
         rows.refuse(matches(rows.column(0), "^$") & forced, "does not start with a node")
@@ -31,6 +32,9 @@ def read_neighbours(rows: Rows, options: Options) -> Network | None:
         pairs = np.column_stack([numbers[first][np.cumsum(first) - 1], numbers])[~first]
         network, closed = with_declared(pairs, names, options), len(names) == len(rows)
         if forced or (closed and len(pairs) and (bare or _is_mutual(network))):
+            if not forced and re.search("[ =]", rows.head(1)[0][0]) and owners[1] > 0:
+                cause, line = "this may be a title or a node with no edges", int(rows.lines[0])
+                options.doubts.append(Fault(line, cause, {"skip": line}, {"format": "adjlist"}))
             options.notes.append("adjacency list")
             return network
         if closed and rows.width > 3 and not network.dropped_loops:

@@ -33,7 +33,7 @@ def number_labels(labels: pa.Array, lines: Integers) -> tuple[Integers, NDArray[
     codes, distinct = encoded.indices.to_numpy(), encoded.dictionary
     # Leading zeros mark a name: 007 need not be 7.
     if matches(distinct, NUMBER).all() and not matches(distinct, r"^0\d").any():
-        values = [int(x) if x.isdecimal() else Decimal(x) for x in distinct.to_pylist()]
+        values: list[Any] = [int(x) if x.isdecimal() else Decimal(x) for x in distinct.to_pylist()]
         for i in np.flatnonzero(matches(distinct, "[eE]")):
             if abs(value := Decimal(values[i])) >= 10**11 and int(value.as_tuple().exponent) > 0:
                 line = lines[np.argmax(codes == i) % len(lines)]
@@ -59,7 +59,7 @@ def with_declared(pairs: Integers, names: NDArray[Any], options: Options) -> Net
     return Network(pairs, n_nodes, np.append(names.astype(object), np.full(missing, None)))
 
 
-def two_sided(left: Integers, right: Integers, sizes: tuple[int, int], options: Options) -> Network:
+def two_sided(ends: Any, sizes: tuple[int, int], options: Options) -> Network:
     """A bipartite network, from ends that each count from 0 on their own side."""
     options.notes.append(f"bipartite: {sizes[0]:,} nodes of one kind, then {sizes[1]:,} of another")
-    return Network(np.column_stack([left, right + sizes[0]]), options.check("nodes", sum(sizes)))
+    return Network(np.add(np.column_stack(ends), [0, sizes[0]]), options.check("nodes", sum(sizes)))

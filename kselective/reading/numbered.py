@@ -38,7 +38,7 @@ def read_matrix_market(content: bytes, options: Options) -> Network:
         if size[0] * (size[1] - 1) > 2 * len(rows):
             raise Fault(rows.lines[0], "fewer entries follow than are declared")
         matrix = scipy.io.mmread(io.BytesIO(b"%%" + content.lstrip(b"% \n").replace(b"D", b"E")))
-        return from_entries(*matrix.nonzero(), size, options)
+        return from_entries(matrix.nonzero(), size, options)
     if size[-1:] != [len(rows) - 1]:  # Cut short, or else the first row is an entry.
         n = int(np.nanmax([numbers_in(rows.column(i)) for i in (0, 1)]))
         unlike = len(size) != 3 or max(size[:2]) < n or (size[0] != size[1] and size[2] < len(rows))
@@ -62,15 +62,15 @@ def read_entries(rows: Rows, size: list[int], line: int, options: Options, value
         parts = [matches(rows.column(i), r"(?i)^([-+]?[0.]+([ed].*)?)?$") for i in (2, 3)]
         options.count("entries equal to zero, dropped", (zero := np.all(parts, axis=0)).sum())
         left, right = left[~zero], right[~zero]
-    return from_entries(left, right, size, options)
+    return from_entries((left, right), size, options)
 
 
-def from_entries(left: Any, right: Any, size: Any, options: Options, first: int = 1) -> Network:
+def from_entries(ends: Any, size: Any, options: Options, first: int = 1) -> Network:
     """The network of a matrix's entries. It is bipartite if the matrix is not square."""
     if size[0] != size[1] if options.bipartite is None else options.bipartite:
-        return two_sided(left, right, (size[0], size[1]), options)
+        return two_sided(ends, (size[0], size[1]), options)
     n_nodes = options.check("nodes", max(size[:2]))
-    return Network(np.column_stack([left, right]), n_nodes, range(first, first + n_nodes))
+    return Network(np.column_stack(ends), n_nodes, range(first, first + n_nodes))
 
 
 def read_pajek(content: bytes, options: Options) -> Network:

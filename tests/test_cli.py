@@ -3,6 +3,7 @@ import shlex
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -118,6 +119,13 @@ def test_an_error_is_one_line_and_comes_before_any_work(run, line, message):
     out, err = run(line, code=2 if message in ("required", "-K") else 1)
     assert re.search(message, err)
     assert (out, err.count("\n")) == ("", 1)
+
+
+def test_a_doubt_about_the_file_is_printed_with_its_flags(run):
+    timed = Path(__file__).parent / "reading" / "cases" / "tij.txt"
+    line = f"sweep {shlex.quote(str(timed))} -K 4 --points 2 --samples 2"
+    assert re.match(r"kselective: warning: .* pass --columns 2,3 or --columns 1,2\n", run(line).err)
+    assert "warning" not in run(f"{line} --columns 2,3").err
 
 
 def test_help_loads_no_library_and_its_examples_parse():

@@ -69,10 +69,10 @@ def read_json(content: bytes, options: Options) -> Network:
     data = {"links": data} if isinstance(data := json.loads(content), list) else data
     if (links := data.get("links", data.get("edges"))) is None:
         raise ValueError('this JSON has no "links" or "edges"')
-    nodes = [n if isinstance(n, dict) else {"id": n} for n in data.get("nodes", [])]
+    if not (nodes := [n if isinstance(n, dict) else {"id": n} for n in data.get("nodes", [])]):
+        return Network.from_edges(links)
     names = [str(n.get("id", n.get("key", n.get("name", i)))) for i, n in enumerate(nodes)]
     ends = [str(end) for end in ends_and_nodes(links)[0]]
-    names = names or list(dict.fromkeys(ends))
     for keys in (names, map(str, range(len(names)))):  # D3 refers to a node by its place.
         if (numbers := {key: i for i, key in enumerate(keys)}).keys() >= {*ends}:
             return Network(np.reshape([numbers[end] for end in ends], (-1, 2)), len(names), names)

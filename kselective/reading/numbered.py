@@ -119,5 +119,7 @@ def read_dimacs(content: bytes, options: Options) -> Network:
         raise ValueError("no line such as 'p edge 20 45' gives the numbers of nodes and edges")
     n, m, lines = int(size[1]), int(size[2]), _lines(content, "%#cpnvx<~")
     rows = Rows(pc.utf8_ltrim(lines.data, "ae \t"), lines.lines).split(" ")
-    m = len(rows) if m < len(rows) or m == 2 * len(rows) else m  # Some count both directions.
-    return read_entries(rows, [n, n, m], content.count(b"\n", 0, size.end()) + 1, options, False)
+    line = content.count(b"\n", 0, size.end()) + 1
+    if len(rows) < m != 2 * len(rows):  # Some count an edge from both its ends.
+        raise Fault(line, f"{m:,} edges are declared but {len(rows):,} follow")
+    return read_entries(rows, [n, n, len(rows)], line, options, valued=False)

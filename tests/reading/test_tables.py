@@ -176,7 +176,7 @@ BROKEN = {
     "unquoted spaces": ("Al Lee Bo Ray\nBo Ray Cy Orr\nCy Orr Al Lee\n", "which fields"),
     "first line in another style": ("1 2\n2,3\n3,4\n", "line 1"),
     "first names in another style": ("Dee Bob\n" + NAMES, "line 1"),
-    "tuples from networkx": ("(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n", "not two names"),
+    "spaces from networkx": ("Al Lee Bo {}\nBo Cy Orr {}\n", "not two names"),
     "open quote": ('from,to,note\na,b,"x\nb,c,y\nc,d,"z"\n', "line 2: a quote"),
     "open quote at the end": ('from,to\na,b\nb,"c', "line 3: a quote"),
     "header below data": ("Ann,Bob\nfrom,to\n" + NAMES, "line 2: a header below"),

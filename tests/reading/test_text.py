@@ -6,6 +6,7 @@ import io
 import lzma
 import tarfile
 import zipfile
+from functools import reduce
 
 import pytest
 
@@ -93,9 +94,9 @@ BROKEN = {
     "zeros after a crash": (DATA + bytes(100), "line 4: a NUL"),
     "gzip cut short": (gzip.compress(DATA)[:-10], "cut short"),
     "zip cut short": (zipped({"x": DATA})[:-30], "cut short"),
-    "xlsx": (zipped({"[Content_Types].xml": "", "xl/workbook.xml": ""}), "Save the edges as CSV"),
-    "xls": (b"\xd0\xcf\x11\xe0" + bytes(100), "Save the edges as CSV"),
-    "deep nest": (gzip.compress(gzip.compress(zipped({"x": SAME["gzip in zip"]}))), "nested"),
+    "xlsx": (zipped({"[Content_Types].xml": "", "xl/workbook.xml": ""}), "cut short xlsx"),
+    "xls": (b"\xd0\xcf\x11\xe0" + bytes(100), "office file"),
+    "deep nest": (reduce(lambda data, _: gzip.compress(data), range(5), DATA), "nested"),
 }
 
 

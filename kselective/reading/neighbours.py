@@ -20,30 +20,39 @@ def read_neighbours(rows: Rows, options: Options) -> Network | None:
     numeric = [any(map(is_number, row)) for row in top]
     n_titles = numeric.index(True) if is_number(top[-1][0]) and not forced else 0
     rows = rows[n_titles if options.header is None else int(options.header) :]
-    cells, heads, bare = rows.data.flatten(), rows[:20_000].column(0), rows.widths.min() == 1
-    if forced or (len(heads.unique()) == len(heads) and (bare or rows.widths.max() > 2)):
-        rows.refuse(matches(rows.column(0), "^$") & forced, "does not start with a node")
-        filled = ~matches(cells, "^:*$" if forced else "^(:|-1)?$")  # Short rows may be padded.
-        if not (forced or bare) and (numbers_in(rows.column(1)) == rows.widths - 2).all():
-            filled &= rows.places != 1  # The degree stands before the neighbours.
-        labels, owners = pc.utf8_rtrim(cells.filter(filled), ":"), rows.owners[filled]
-        numbers, names = number_labels(labels, rows.lines[owners])
-        first = np.diff(owners, prepend=-1) > 0
-        pairs = np.column_stack([numbers[first][np.cumsum(first) - 1], numbers])[~first]
-        network, closed = with_declared(pairs, names, options), len(names) == len(rows)
-        if forced or (closed and len(pairs) and (bare or _is_mutual(network))):
-            if not forced and re.search("[ =]", rows.head(1)[0][0]) and owners[1] > 0:
-                cause, line = "this may be a title or a node with no edges", int(rows.lines[0])
-                options.doubts.append(Fault(line, cause, {"skip": line}, {"format": "adjlist"}))
-            options.notes.append("adjacency list")
-            return network
-        if closed and rows.width > 3 and not network.dropped_loops:
-            cause = "each row may be a node and all its neighbours"
-            options.doubts.append(Fault(rows.lines[0], cause, {"format": "adjlist"}))
-    if rows.widths.max() > 2 and pc.equal(cells, cells[0]).true_count in rows.widths:
+    cells, heads, widest = rows.data.flatten(), rows[:20_000].column(0), rows.widths.max()
+    may_list = len(heads.unique()) == len(heads) and (rows.widths != 2).any()
+    if (forced or may_list) and (network := _by_first_field(rows, forced, options)):
+        options.notes.append("adjacency list")
+        return network
+    if widest > 2 and pc.equal(cells, cells[0]).true_count in rows.widths:
         ids, owners = numbers_in(cells), rows.lines[rows.owners] - rows.lines[0]
         return _by_place(owners, ids, int(owners[-1]) + 1, int(ids.min() > 0), options)
     return None
+
+
+def _by_first_field(rows: Rows, forced: bool, options: Options) -> Network | None:
+    """Unless it is forced, each node has a row, and some stand alone or all edges are mutual."""
+    rows.refuse(matches(rows.column(0), "^$") & forced, "does not start with a node")
+    cells, bare, line = rows.data.flatten(), rows.widths.min() == 1, int(rows.lines[0])
+    filled = ~matches(cells, "^:*$" if forced else "^(:|-1)?$")  # Short rows may be padded.
+    if not (forced or bare) and (numbers_in(rows.column(1)) == rows.widths - 2).all():
+        filled &= rows.places != 1  # The degree stands before the neighbours.
+    labels, owners = pc.utf8_rtrim(cells.filter(filled), ":"), rows.owners[filled]
+    first = np.diff(owners, prepend=-1) > 0
+    if not forced and (first.all() or len(labels.unique()) != len(rows)):
+        return None
+    numbers, names = number_labels(labels, rows.lines[owners])
+    pairs = np.column_stack([numbers[first][np.cumsum(first) - 1], numbers])[~first]
+    if not (forced or bare or _is_mutual(network := Network(pairs, len(names)))):
+        if rows.width > 3 and not network.dropped_loops:
+            cause = "each row may be a node and all its neighbours"
+            options.doubts.append(Fault(line, cause, {"format": "adjlist"}))
+        return None
+    if not forced and re.search("[ =]", labels[0].as_py()) and first[1]:
+        cause = "this may be a title or a node with no edges"
+        options.doubts.append(Fault(line, cause, {"skip": line}, {"format": "adjlist"}))
+    return with_declared(pairs, names, options)
 
 
 def read_metis(content: bytes, options: Options) -> Network | bytes:

@@ -2,21 +2,10 @@
 
 import pytest
 
-from kselective.reading import read_network
-
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 PAW = [[0, 1], [0, 2], [1, 2], [2, 3]]
 METIS = "2 3\n1 3\n1 2 4\n3\n"
 BANNER = "%%MatrixMarket matrix coordinate real general\n"
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(text, name="network.txt", **options):
-        (tmp_path / name).write_bytes(text.encode())
-        return read_network(tmp_path / name, **options)
-
-    return read
 
 
 def each(pattern):
@@ -39,6 +28,7 @@ READ = {
     "by place.txt": (METIS, 4),
     "metis.txt": ("% note\n5 4\n" + METIS + "\n", 5),
     "weights.graph": ("4 4 011\n9 2 5 3 5\n9 1 5 3 5\n9 1 5 2 5 4 5\n9 3 5\n", 4),
+    "huge weights.txt": ("1 2 1e+12\n2 3 1e+12\n3 1 1e+12\n4 3 1e+12\n", 4),
     "edges.graph": (each("{} {} 1"), 4),
     "dimacs.txt": ("c note\np sp 5 4\n" + each("a {} {} 7"), 5),
     "lgl.txt": ("# a\nb\nc\n# b\nc\n# c\nd\n# e\n", 5),

@@ -2,20 +2,9 @@
 
 import pytest
 
-from kselective.reading import read_network
-
 BANNER = "%%MatrixMarket matrix coordinate real general\n"
 GML = "graph [ directed 1 node [ id 7 ] node [ id 8 ] node [ id 9 ]\n"
 GRAPHML = '<graphml><graph>\n<node id="a"/><node id="b"/>\n{}</graph></graphml>'
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(text):
-        (tmp_path / "network").write_bytes(text.encode())
-        return read_network(tmp_path / "network")
-
-    return read
 
 
 READ = {

@@ -19,15 +19,6 @@ MATRIX = "0,1,1,0\n1,0,1,0\n1,1,0,1\n0,0,1,0\n"
 WEIGHTED = NUMBERS.replace("\n", " 7\n")
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(text, name="network.txt", **options):
-        (tmp_path / name).write_bytes(text.encode())
-        return read_network(tmp_path / name, **options)
-
-    return read
-
-
 def pairs(network):
     return {frozenset(str(network.names[end]) for end in edge) for edge in network.edges}
 

@@ -66,13 +66,12 @@ def test_a_page_opens_renders_and_runs_in_jupyterlab(browser, lab):
         page.goto(lab)
         page.get_by_text("Python 3 (ipykernel) | Idle").wait_for()
         page.get_by_role("heading", name="Run it yourself").first.wait_for()
-        prose = "".join(page.locator(".jp-MarkdownOutput").all_inner_texts())
+        prose = "".join(page.locator(".jp-MarkdownCell .myst").all_inner_texts())
         assert "The order matters" in prose and not set("${`") & set(prose)
         page.locator(".jp-CodeCell .cm-content").first.click()
         page.keyboard.press("Control+End")
-        page.keyboard.insert_text("\nK=5")
+        page.keyboard.insert_text("\nK=9")
         page.get_by_role("menuitem", name="Run").click()
         page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
-        caption = page.locator(".jp-OutputArea-output", has_text="The process with")
-        caption.filter(has_not_text="Removals in all: 7").wait_for()
+        page.get_by_text("Removals in all: 0.").wait_for()  # No node has nine neighbours.
         assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0

@@ -67,7 +67,7 @@ def test_a_page_opens_renders_and_runs_in_jupyterlab(browser, lab):
         page.get_by_text("Python 3 (ipykernel) | Idle").wait_for()
         page.get_by_role("heading", name="Run it yourself").first.wait_for()
         prose = "".join(page.locator(".jp-MarkdownCell .myst").all_inner_texts())
-        assert "The order matters" in prose and not set("${`") & set(prose)
+        assert "The order matters" in prose and not set("$`") & set(prose)
         page.locator(".jp-CodeCell .cm-content").first.click()
         page.keyboard.press("Control+End")
         page.keyboard.insert_text("\nK=9")

@@ -80,7 +80,7 @@ def curves(ax: Axes, measured: Curves | Collapse, **style: Any) -> None:
     """Draw curves as measured, joined by lines, or as collapsed, for the `decades` of size."""
     if isinstance(measured, Curves):
         measured, style = Collapse(measured, 0, 0), {"linestyle": "-", "linewidth": 0.8} | style
-        ax.xaxis.set_major_locator(MaxNLocator(4))
+        ax.xaxis.set_major_locator(MaxNLocator(3))
     points = measured.points()
     for n, index in by_size(points).items():
         x, y, error = points[n]
@@ -94,6 +94,8 @@ def raw(study: Study, panels: Mapping[str, Curves], name: str, caption: str) -> 
         curves(ax, measured, markersize=3.5)
         ax.set(xlabel=f"${study.control}$", ylabel=label)
         ax.set_yscale("log" if "chi" in label else "linear")
+        if study.control == "z":  # Then the theory gives the critical point.
+            ax.axvline(study.z_c, color="0.4", linestyle=":", linewidth=0.9)
     fig.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
     plots.show(fig, f"Measured curves against {study.control}, one for each size.", name)
     notebook.say(f"**{name}.** {caption}")

@@ -10,6 +10,7 @@ import hashlib
 import json
 import os
 import uuid
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
@@ -186,7 +187,10 @@ def _read_folder(folder: Path) -> dict[Path, _File]:
 def _read_file(path: Path) -> _File:
     content = path.read_bytes()
     remedy = "Restore it, or move it out of the store to have its rows computed again."
-    if path.name != _file_name(content):
+    original = path.with_name(_file_name(content))
+    if path != original and original.exists():  # As sync tools leave. Merging drops its rows.
+        warnings.warn(f"Skipping {path}, a copy of {original.name}; delete it.", stacklevel=1)
+    elif original.stem not in path.name:  # A copy may outlive its original.
         raise StoreError(f"{path} is damaged or renamed: its checksum is not its name. {remedy}")
     file = pq.ParquetFile(pa.BufferReader(content))
     header = json.loads(file.metadata.metadata[b"kselective"])

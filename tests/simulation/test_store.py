@@ -99,6 +99,29 @@ def test_a_damaged_file_is_named_and_kept(tmp_path, damage):
     assert path.read_bytes() == broken
 
 
+@pytest.mark.parametrize("name", ["{} (conflicted copy).parquet", "backup.parquet"])
+def test_an_identical_copy_is_skipped_with_a_warning(tmp_path, name):
+    runs = ks.simulate(**CALL, store=tmp_path)
+    (path,) = files(tmp_path)
+    copy = path.with_name(name.format(path.stem))
+    copy.write_bytes(path.read_bytes()[:-1])
+    with pytest.raises(ks.StoreError, match="damaged"):
+        ks.read_store(tmp_path)
+    shutil.copy(path, copy)
+    with pytest.warns(UserWarning, match=f"a copy of {path.name}"):
+        assert ks.read_store(tmp_path).G.tolist() == runs.G.tolist()
+        ks.simulate(**CALL | {"samples": 30}, store=tmp_path)
+        ks.compact_store(tmp_path)
+    assert len(ks.read_store(tmp_path)) == 60
+
+
+def test_a_copy_that_outlives_its_original_is_read(tmp_path):
+    ks.simulate(**CALL, store=tmp_path)
+    (path,) = files(tmp_path)
+    path.rename(path.with_stem(f"{path.stem} (1)"))
+    assert ks.estimate(**CALL, store=tmp_path).missing == 0
+
+
 def test_a_misplaced_file_is_refused(tmp_path):
     for seed in 0, 1:
         ks.simulate(**CALL, seed=seed, store=tmp_path)

@@ -1,18 +1,23 @@
 """Where chunks of realizations run: on threads of this process, or on a Dask cluster."""
 
 import contextlib
-import os
+import logging
 import queue
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import psutil
 
 from ..samplers.records import NO_LOG, Log, Table
 from .experiment import Experiment
+from .limits import available_cores as available_cores
+from .limits import available_memory
+
+_POLL_SECONDS = 0.2
+_IDLE_WORKER_BYTES = 2.5e8  # Python and the libraries.
+_notify = logging.getLogger("kselective").warning
 
 
 class Pool(NamedTuple):
@@ -20,23 +25,6 @@ class Pool(NamedTuple):
 
     submit: Callable[[float, Table], Any]
     capacity: Callable[[], int]
-
-
-def available_cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def available_memory() -> int:
-    """Free bytes, within the limit of this process's container or batch job."""
-    free = psutil.virtual_memory().available
-    with contextlib.suppress(OSError, IndexError):
-        group = Path(Path("/proc/self/cgroup").read_text().split("0::/")[1].strip())
-        for level in (group, *group.parents):
-            with contextlib.suppress(OSError, ValueError):
-                limit = int(Path("/sys/fs/cgroup", level, "memory.max").read_text())
-                free = min(free, limit - psutil.Process().memory_info().rss)
-    return free
 
 
 def how_many_fit(need: float, what: str, room: float | None = None) -> int:
@@ -65,57 +53,107 @@ def threads(experiment: Experiment, workers: int, log: Log = NO_LOG) -> Iterator
 
 @contextlib.contextmanager
 def cluster(experiment: Experiment, scheduler: Any, memory: float) -> Iterator[Pool]:
-    """A Dask cluster, given as a client, a cluster object, an address or a scheduler file."""
+    """A Dask cluster. Leaving the block cancels the chunks that are queued or running there."""
+    with _connect(scheduler) as client:
+        # Client.scheduler_info() stops at five workers in some releases.
+        for worker in client.sync(client.scheduler.identity)["workers"].values():
+            _check_worker(memory, worker["nthreads"], worker["memory_limit"])
+        # As a task, not scattered data, so that it is sent again if its worker dies.
+        shared = client.submit(_same, experiment, pure=False)
+        n_threads = None
+
+        def capacity() -> int:
+            nonlocal n_threads
+            before, n_threads = n_threads, sum(client.nthreads().values())
+            if n_threads == 0 and before != 0:
+                _notify(f"Waiting for a Dask worker to join {client.scheduler.address}.")
+            return 4 + 3 * n_threads
+
+        try:
+            yield Pool(
+                lambda *chunk: client.submit(_run_chunk, shared, memory, *chunk, pure=False),
+                capacity,
+            )
+        finally:
+            if client.status == "running":
+                shared.cancel()  # And with it every chunk, since they depend on it.
+
+
+def _connect(scheduler: Any) -> contextlib.AbstractContextManager[Any]:
+    """A client, from a client, a cluster object, an address or a scheduler file."""
     try:
         from distributed import Client
     except ImportError as error:
         raise ImportError('scheduler needs Dask: pip install "dask[distributed]"') from error
-    with contextlib.ExitStack() as stack:
-        client = scheduler
-        if not isinstance(client, Client):
-            where = "scheduler_file" if str(scheduler).endswith(".json") else "address"
-            if where == "scheduler_file" and not Path(scheduler).is_file():
-                raise FileNotFoundError(f"scheduler names a file that does not exist: {scheduler}")
-            if isinstance(scheduler, str) and where == "address" and ":" not in scheduler:
-                raise ValueError(
-                    "scheduler must be 'threads', an address such as 'tcp://host:8786' or a "
-                    f".json scheduler file, not {scheduler!r}"
-                )
-            client = stack.enter_context(Client(**{where: scheduler}, set_as_default=False))
-        for worker in client.scheduler_info()["workers"].values():
-            what = f"a Dask worker with {worker['nthreads']} thread(s)"
-            how_many_fit(memory * worker["nthreads"], what, worker["memory_limit"] or 1e18)
-        # As a task, not scattered data, so that it is sent again if its worker dies.
-        shared = client.submit(_same, experiment, pure=False)
-        yield Pool(
-            lambda *chunk: client.submit(Experiment.run, shared, *chunk, pure=False),
-            lambda: 4 + 3 * sum(client.nthreads().values()),
+    if isinstance(scheduler, Client):
+        return contextlib.nullcontext(scheduler)
+    if str(scheduler).endswith(".json"):
+        if not Path(scheduler).is_file():
+            raise FileNotFoundError(f"scheduler names a file that does not exist: {scheduler}")
+        return Client(scheduler_file=scheduler, set_as_default=False)
+    if isinstance(scheduler, str) and ":" not in scheduler:
+        raise ValueError(
+            "scheduler must be 'threads', an address such as 'tcp://host:8786' or a "
+            f".json scheduler file, not {scheduler!r}"
         )
+    return Client(scheduler, set_as_default=False)
+
+
+def _check_worker(memory: float, n_threads: int, limit: int | None) -> None:
+    if limit:
+        need = _IDLE_WORKER_BYTES + memory * n_threads
+        how_many_fit(need, f"a Dask worker with {n_threads} thread(s)", limit)
 
 
 def _same(experiment: Experiment) -> Experiment:
     return experiment
 
 
+def _run_chunk(experiment: Experiment, memory: float, q: float, samples: Table) -> Table:
+    """A task on a Dask worker, which may have joined after the call began."""
+    from distributed import Reschedule, get_worker
+
+    worker = get_worker()
+    _check_worker(memory, worker.state.nthreads, worker.memory_manager.memory_limit)
+    task = worker.state.tasks[worker.get_current_task()]
+    with threads(experiment, 1) as pool:
+        future = pool.submit(q, samples)
+        while not wait([future], _POLL_SECONDS).done:
+            if task.state == "cancelled":  # Dask only marks a running task; it cannot stop one.
+                raise Reschedule  # Runs again only if the scheduler has changed its mind.
+        return future.result()
+
+
 def results(
     pool: Pool, chunks: Iterator[tuple[float, Table]]
 ) -> Iterator[tuple[float, Table, Table] | None]:
-    """Yield ``(q, samples, counts)`` as chunks finish, and None now and then while waiting."""
+    """Yield ``(q, samples, counts)`` as chunks finish, and None now and then while waiting.
+
+    A failure or an interrupt is raised only after all that had finished has been yielded.
+    """
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     running: dict[Any, tuple[float, Table]] = {}
     capacity = pool.capacity()
-    while True:
-        while len(running) < capacity and (chunk := next(chunks, None)):
-            future = pool.submit(*chunk)
-            running[future] = chunk
-            future.add_done_callback(finished.put)
-        if not running:
-            return
-        try:
-            future = finished.get(timeout=0.2)
-        except queue.Empty:
-            yield None
-        else:
-            yield *running.pop(future), future.result()
-        if finished.empty():
-            capacity = pool.capacity()  # A cluster may grow.
+    try:
+        while True:
+            while len(running) < capacity and (chunk := next(chunks, None)):
+                future = pool.submit(*chunk)
+                running[future] = chunk
+                future.add_done_callback(finished.put)
+            if not running:
+                return
+            try:
+                future = finished.get(timeout=_POLL_SECONDS)
+            except queue.Empty:
+                yield None
+            else:
+                yield *running[future], future.result()
+                del running[future]
+            if finished.empty():
+                capacity = pool.capacity()  # A cluster may grow.
+    except (Exception, KeyboardInterrupt):
+        for future, chunk in running.items():
+            with contextlib.suppress(Exception):
+                if future.done():
+                    yield *chunk, future.result(timeout=1)
+        raise

@@ -1,6 +1,7 @@
 import json
 import threading
 import time
+from concurrent.futures import Future
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ from pandas.testing import assert_frame_equal
 
 import kselective as ks
 from kselective.simulation import runs as simulation
+from kselective.simulation import workers
 from kselective.simulation.experiment import Experiment
 
 
@@ -63,6 +65,18 @@ def test_a_notebook_runs_on_the_cluster(client, tmp_path):
     papermill.execute_notebook(notebook, None, given, progress_bar=False)
     assert client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks) > before
     assert len(ks.read_store(tmp_path)) == 1000
+
+
+def test_a_failure_is_raised_after_all_that_had_finished():
+    def submit(q, samples):
+        future = Future()
+        future.set_result(samples) if q else future.set_exception(ZeroDivisionError())
+        return future
+
+    seen, chunks = [], iter([(0.1, [1]), (0.0, [2]), (0.3, [3])])
+    with pytest.raises(ZeroDivisionError):
+        seen.extend(workers.results(workers.Pool(submit, lambda: 3), chunks))
+    assert seen == [(0.1, [1], [1]), (0.3, [3], [3])]
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,10 @@ name: CI
 on: [push, pull_request]
 permissions:
   contents: read
+env:
+  LIBRARY_TESTS: >-
+    kselective tests/samplers tests/substrates tests/simulation tests/theory tests/scaling
+    tests/reading tests/book tests/test_cli.py
 jobs:
   test:
     runs-on: ubuntu-latest
@@ -13,3 +17,42 @@ jobs:
           python-version: "3.11"
           cache: pip
       - run: bash .ci/run
+
+  # The library's tests and one notebook, on the newest Python and on other systems.
+  platforms:
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - { os: ubuntu-latest, python: "3.15" }
+          - { os: macos-latest, python: "3.13" }
+          - { os: windows-latest, python: "3.13" }
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 30
+    defaults:
+      run:
+        shell: bash
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: ${{ matrix.python }}
+          cache: pip
+      - run: pip install -c requirements.txt -e ".[cluster,notebooks]" networkx pytest pytest-xdist
+      - run: pytest -n 2 --dist loadgroup -ra $LIBRARY_TESTS
+      - run: papermill notebooks/fig1_model.ipynb out.ipynb -p preset quick
+
+  # The same, with each dependency at the oldest version that pyproject.toml allows.
+  lower-bounds:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: pip install uv
+      - run: uv pip install --system --resolution lowest-direct -e ".[cluster,notebooks]"
+      - run: uv pip install --system networkx pytest pytest-xdist
+      - run: pytest -n 2 --dist loadgroup -ra $LIBRARY_TESTS
+      - run: papermill notebooks/fig1_model.ipynb out.ipynb -p preset quick

@@ -1,6 +1,7 @@
 """Calls that go wrong on a Dask cluster. Its workers are threads here, which start at once."""
 
 import _thread
+import itertools
 import threading
 import time
 
@@ -16,8 +17,7 @@ distributed = pytest.importorskip("distributed", reason="Dask is an optional ext
 
 TINY = (ks.CubicLattice(8), 4, 0.6, 50)
 HUGE = (ks.CubicLattice(1000), 3, 0.1)
-# At q = 1 there is nothing to do. At each other q, one realization would take days.
-ENDLESS = (ks.ErdosRenyi(10**13, 8), (3, 5), [1, 0.1, 0.2, 0.3, 0.4])
+ENDLESS = (ks.ErdosRenyi(10**13, 8), (3, 5), 0.1, 6)  # Each realization would take days.
 
 
 @pytest.fixture
@@ -65,16 +65,20 @@ def test_a_call_that_ends_early_frees_the_cluster_and_keeps_what_finished(
     cluster, client, once, ending, tmp_path, monkeypatch
 ):
     run, add, under_way, added = Experiment.run, simulation._Request.add, set(), []
+    turns = itertools.count()  # Dask chooses the order of the chunks.
 
     def watched_run(self, q, *rest):
-        if q == 0.1 and ending is ZeroDivisionError:
+        turn = next(turns)
+        if turn == 0:
+            return run(self, 1, *rest)  # With every edge cut, there is nothing to do.
+        if turn == 1 and ending is ZeroDivisionError:
             until(lambda: added and under_way)
             raise ZeroDivisionError
-        under_way.add(q)
+        under_way.add(turn)
         try:
             return run(self, q, *rest)
         finally:
-            under_way.remove(q)
+            under_way.remove(turn)
 
     monkeypatch.setattr(Experiment, "run", watched_run)
     monkeypatch.setattr(simulation._Request, "add", lambda *args: added.append(add(*args)))
@@ -85,7 +89,7 @@ def test_a_call_that_ends_early_frees_the_cluster_and_keeps_what_finished(
     with pytest.raises(ending) as _traceback:
         ks.simulate(*ENDLESS, scheduler=client, store=tmp_path)
     until(lambda: not under_way and not cluster.scheduler.tasks)
-    assert ks.read_store(tmp_path).q.tolist() == [1]
+    assert len(ks.read_store(tmp_path)) == 1
     assert_frame_equal(ks.simulate(*TINY, scheduler=client), ks.simulate(*TINY))
 
 

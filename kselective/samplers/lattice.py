@@ -42,7 +42,7 @@ def sample_lattices(
         removed = _remove_all(stream, sites, side, steps, rule, queue, count, log, stop)
         dense = 6 * (1 - q) - 2 * rule.low * removed / side**3 > 3  # The mean degree, roughly.
         largest, bonded, spans = measure(sites, words, side, dense, search, stop)
-        out[row, 0] = max(largest, removed < side**3)
+        out[row, 0] = max(largest, i64(removed < side**3))
         out[row, 1], out[row, 2], out[row, 3] = removed, side**3 - removed - bonded, spans
 
 

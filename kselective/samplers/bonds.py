@@ -10,7 +10,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .jit import i64, inline, is_set, kernel, u64
+from .instructions import is_set
+from .jit import i64, inline, kernel, lean, u64
 from .random import Stream, bernoulli_word
 from .records import Flag
 
@@ -71,11 +72,18 @@ def gather(flags: np.uint64) -> np.uint64:
     return ((flags & EACH_BYTE) * u64(0x0102040810204080)) >> u64(56)
 
 
-@kernel
 def draw_bonds(stream: Stream, sites: Sites, side: int, q: float, stop: Flag) -> None:
     """Cut each bond of the full lattice with probability q."""
-    area, n = side * side, side**3
-    words = sites.view(np.uint64)
+    _draw(stream, sites, sites.view(np.uint64), np.empty(side**2 + side, np.uint8), side, q, stop)
+
+
+@lean
+def draw(
+    stream: Stream, sites: Sites, words: Words, copy: Sites, side: int, q: float, stop: Flag
+) -> None:
+    """:func:`draw_bonds` for kernels. ``copy`` is room for a plane and a line."""
+    area = side * side
+    n = area * side
     threshold = u64(q * 2.0**64) if q < 1 else u64(0)
     everything = ~u64(0) if q < 1 else u64(0)
     for block in range((n + 63) // 64):
@@ -91,29 +99,34 @@ def draw_bonds(stream: Stream, sites: Sites, side: int, q: float, stop: Flag) ->
             )
         if is_set(stop):
             break
-    sites[n:] = 0
+    for i in range(n, len(sites)):
+        sites[i] = 0
 
     # Copy each bond to its far end. Reading from a copy of the plane lets the loop vectorize.
-    copy = np.zeros(2 * area + side, np.uint8)
     width, plane = u64(side), u64(area)
-    for layer in range(side):
-        first, before = u64(layer * area), u64((layer - 1) % side * area)
+    for first in range(0, n, area):
+        here, before = u64(first), u64((first or n) - area)
         for i in range(plane):
-            copy[width + i] = sites[first + i]
-        for i in range(plane):
-            copy[width + plane + i] = sites[before + i]
+            copy[width + i] = sites[here + i]
         for i in range(width):
             copy[i] = copy[plane + i]
         for i in range(plane):
-            back = (copy[width + i - u64(1)] & 1) | (copy[i] & 2) | (copy[width + plane + i] & 4)
-            sites[first + i] = copy[width + i] | back << 3
-        for line in range(layer * area, (layer + 1) * area, side):
+            back = (copy[width + i - u64(1)] & 1) | (copy[i] & 2) | (sites[before + i] & 4)
+            sites[here + i] = copy[width + i] | back << 3
+        for line in range(first, first + area, side):
             wraps = sites[u64(line + side - 1)] & 1
             sites[u64(line)] = sites[u64(line)] & ~8 | wraps * (8 | WRAPS)
             sites[u64(line + side - 1)] |= wraps * WRAPS
-        for i in range(width):
-            sites[first + i] |= (sites[first + i] & 16) << 2
-            sites[first + plane - width + i] |= (sites[first + plane - width + i] & 2) << 5
-    for i in range(plane):
-        sites[i] |= (sites[i] & 32) << 1
-        sites[u64(n - area) + i] |= (sites[u64(n - area) + i] & 4) << 4
+        _mark_wraps(sites, first, side, 16)
+        _mark_wraps(sites, first + area - side, side, 2)
+    _mark_wraps(sites, 0, area, 32)
+    _mark_wraps(sites, n - area, area, 4)
+
+
+@lean
+def _mark_wraps(sites: Sites, first: int, count: int, bond: int) -> None:
+    for i in range(u64(first), u64(first + count)):
+        sites[i] |= WRAPS if sites[i] & np.uint8(bond) else 0
+
+
+_draw = kernel(draw)

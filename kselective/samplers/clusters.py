@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .bonds import BONDS, EACH_BYTE, SEEN, WRAPS, Sites, Words, gather, offsets
-from .jit import count_bits, i64, inline, is_set, kernel, lean, lowest_bit, prefetch, u64
+from .instructions import count_bits, is_set, lowest_bit, prefetch
+from .jit import i64, inline, lean, u64
 from .queue import LOOKAHEAD, compact
 from .records import Flag, Table
 
@@ -28,14 +29,12 @@ class Search(NamedTuple):
     moves: Table
 
 
-@kernel
 def new_search(frontier: Table, side: int) -> Search:
     """Prepare to search lattices of this side."""
     moves = np.zeros((64, 6), np.int64)
-    for bonds in range(64):
-        for direction, step in enumerate(offsets(0, 0, side)):
-            if bonds >> direction & 1:
-                moves[bonds, count_bits(bonds & (1 << direction) - 1)] = _move(direction, step)
+    for direction, step in enumerate(offsets(0, 0, side)):
+        bonds = np.flatnonzero(np.arange(64) >> direction & 1)
+        moves[bonds, np.bitwise_count(bonds % (1 << direction))] = _move(direction, step)
     return Search(frontier, moves)
 
 
@@ -158,7 +157,7 @@ def _erase_all_but_one(
         while suspects and not is_set(stop):
             site = 8 * w + lowest_bit(suspects)
             suspects &= suspects - u64(1)
-            byte, earlier = sites[u64(site)], False
+            byte, earlier = i64(sites[u64(site)]), False
             for direction, step in enumerate(offsets(site, byte, side)):
                 earlier |= (byte >> direction & 1 != 0) & (step < 0)
             if earlier or not byte & BONDS:
@@ -185,7 +184,7 @@ def _is_closed(sites: Sites, side: int, seed: int, limit: int, found: Table) -> 
             raise FrontierFull
         site = found[head]
         head += 1
-        steps = offsets(site, sites[site], side)
+        steps = offsets(site, i64(sites[site]), side)
         for direction in range(5, -1, -1):
             other = site + steps[direction]
             if sites[site] >> direction & 1 and not sites[other] & SEEN:

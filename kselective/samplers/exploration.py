@@ -4,24 +4,25 @@ import math
 
 import numpy as np
 
-from .jit import inline, is_set, kernel
+from .instructions import is_set
+from .jit import helper, lean
 from .random import Stream, below
 from .records import Flag
-from .stubs import Histogram, Scratch, count_stubs, inner_edges, pick_degree, strike
+from .stubs import Histogram, Scratch, count_nodes, count_stubs, inner_edges, pick_degree, strike
 
 _SMALLEST_GENERATION = 200  # Fewer open stubs than this are followed one at a time.
 _LOG_NEGLIGIBLE = -53 * math.log(2)  # A chance below the resolution of a double.
 
 
-@kernel
+@helper
 def largest_component(stream: Stream, histogram: Histogram, scratch: Scratch, stop: Flag) -> int:
     """Explore components one after another, until no larger one can be left.
 
     ``histogram`` is used up: it holds the nodes that have not been reached.
     """
-    best = min(1, histogram.sum())
+    best = min(1, count_nodes(histogram))
     histogram[0] = 0
-    reached = np.zeros_like(histogram)
+    reached = np.zeros(len(histogram), np.int64)
     stubs = next_check = count_stubs(histogram)
     while stubs > 0 and not is_set(stop):
         if stubs <= next_check:
@@ -37,7 +38,7 @@ def largest_component(stream: Stream, histogram: Histogram, scratch: Scratch, st
                 reached[:] = 0
                 strike(stream, histogram, reached, open_stubs - 2 * edges, scratch)
                 stubs -= 2 * (open_stubs - edges)
-                size += reached.sum()
+                size += count_nodes(reached)
                 open_stubs = count_stubs(reached)
                 continue
             position = below(stream, stubs - 1) - (open_stubs - 1)
@@ -52,7 +53,7 @@ def largest_component(stream: Stream, histogram: Histogram, scratch: Scratch, st
     return best
 
 
-@inline
+@lean
 def _nothing_larger(histogram: Histogram, stubs: int, size: int) -> bool:
     """Whether a component of more than ``size`` nodes is out of the question.
 

@@ -6,8 +6,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .jit import is_set, kernel, prefetch
-from .queue import LOOKAHEAD, draw_to_head
+from .instructions import is_set, prefetch
+from .jit import helper, kernel, lean
+from .queue import LOOKAHEAD, SPARE, Queue, draw_to_head
 from .random import Stream, start_stream, uniform
 from .records import Call, Flag, Log, Rule, Table, note_progress
 
@@ -91,14 +92,36 @@ def adjacency(n: int, edges: Nodes, stop: Flag) -> tuple[Table, Nodes]:
     return starts, neighbours
 
 
-@kernel
+@helper
 def _run(
     stream: Stream, starts: Table, neighbours: Nodes, rule: Rule, out: Table, log: Log, stop: Flag
 ) -> None:
     n = len(starts) - 1
-    degree, queue = np.empty(n, np.int32), np.empty(n + LOOKAHEAD, np.uint32)
-    head = mixed = tail = removed = round_end = 0
+    degree, queue = np.empty(n, np.int32), np.empty(n + SPARE, np.uint32)
+    out[1] = _remove_all(stream, starts, neighbours, degree, queue, rule, log, stop)
+    unseen = np.empty(n, np.bool_)  # One byte a node, so that it stays in the cache.
+    isolated = 0
     for i in range(n):
+        unseen[i] = degree[i] != _REMOVED
+        isolated += degree[i] == 0
+    out[0] = _largest_component(starts, neighbours, unseen, n - out[1], queue, stop)
+    out[2] = isolated
+
+
+@lean
+def _remove_all(
+    stream: Stream,
+    starts: Table,
+    neighbours: Nodes,
+    degree: Nodes,
+    queue: Queue,
+    rule: Rule,
+    log: Log,
+    stop: Flag,
+) -> int:
+    """Run the process to its end, and return how many nodes it removed."""
+    head = mixed = tail = removed = round_end = 0
+    for i in range(len(degree)):
         degree[i] = starts[i + 1] - starts[i]
         if rule.low <= degree[i] <= rule.high:
             queue[tail] = i
@@ -131,16 +154,15 @@ def _run(
             log.order[removed] = i
         removed += 1
         note_progress(log, removed, candidates)
-    out[0] = _largest_component(starts, neighbours, degree, stop)
-    out[1], out[2] = removed, (degree == 0).sum()
+    return removed
 
 
-@kernel
-def _largest_component(starts: Table, neighbours: Nodes, degree: Nodes, stop: Flag) -> int:
-    """Breadth-first search, until the nodes not yet seen are too few to matter."""
-    unseen = degree != _REMOVED  # One byte a node, so that it stays in the cache.
-    left, best = unseen.sum(), 0
-    queue = np.zeros(left + LOOKAHEAD, np.uint32)
+@lean
+def _largest_component(
+    starts: Table, neighbours: Nodes, unseen: NDArray[np.bool_], left: int, queue: Queue, stop: Flag
+) -> int:
+    """Breadth-first search, until the ``left`` nodes not yet seen are too few to matter."""
+    best = 0
     for seed in range(len(unseen)):
         if left <= best:
             break
@@ -149,7 +171,7 @@ def _largest_component(starts: Table, neighbours: Nodes, degree: Nodes, stop: Fl
         unseen[seed], queue[0], head, tail = False, seed, 0, 1
         while head < tail and not is_set(stop):
             prefetch(starts, queue[head + LOOKAHEAD])
-            prefetch(neighbours, starts[queue[head + LOOKAHEAD // 2]])
+            prefetch(neighbours, starts[queue[min(head + LOOKAHEAD // 2, tail - 1)]])
             i = queue[head]
             head += 1
             for e in range(starts[i], starts[i + 1]):

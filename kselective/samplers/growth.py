@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .jit import inline, kernel
+from .jit import helper, inline, kernel
 
 _Ints = NDArray[np.int32]
 _Floats = NDArray[np.float64]
@@ -80,7 +80,7 @@ def next_link(rng: np.random.Generator, melt: Melt, rules: Rules, tries: int) ->
     return _draw_from_all_pairs(rng, melt, rules, g)
 
 
-@kernel
+@helper
 def _draw_from_all_pairs(
     rng: np.random.Generator, melt: Melt, rules: Rules, g: _Floats
 ) -> tuple[int, int]:
@@ -120,7 +120,7 @@ def _search(
     return found
 
 
-@kernel
+@helper
 def _hindrance(melt: Melt, by_neighbours: bool) -> _Floats:
     """g, from the stationary vector of Q in closed form. A lone monomer has g = 1."""
     _, degree, _, molecule, crowding = melt

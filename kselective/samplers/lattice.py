@@ -9,33 +9,56 @@ from .bonds import (
     Sites,
     Words,
     degrees_of,
-    draw_bonds,
+    draw,
     gather,
     offsets,
+    padded,
     within,
 )
-from .clusters import measure, new_search
-from .jit import count_bits, i64, is_set, kernel, lean, lowest_bit, prefetch, u64
-from .queue import LOOKAHEAD, Queue, compact, draw_to_head
+from .clusters import FrontierFull, Search, measure, new_search
+from .instructions import count_bits, is_set, lowest_bit, prefetch
+from .jit import i64, inline, kernel, lean, u64
+from .queue import LOOKAHEAD, SPARE, Queue, compact, draw_to_head
 from .random import Stream, start_stream
 from .records import Call, Flag, Log, Rule, Table, note_progress
 
 _WITHOUT_BOND_BACK = ~np.array([8, 16, 32, 1, 2, 4], np.uint8)
 
 
+def sample_lattices(side: int, q: float, call: Call) -> None:
+    """Fill a row of ``out`` for each sample index."""
+    # Working space comes from NumPy, which asks for huge pages.
+    sites, copy = np.empty(padded(side**3), np.uint8), np.empty(side**2 + side, np.uint8)
+    queue = np.empty(side**3 + SPARE, np.uint32)  # Mostly untouched.
+    steps = np.array(2 * offsets(0, 0, side))  # The second half serves a site that wraps.
+    stream, room = np.empty(4, np.uint64), 4096 + 8 * side**2
+    while True:
+        try:
+            search = new_search(np.empty(room, np.int64), side)
+            return _sample(
+                stream, sites, sites.view(np.uint64), copy, queue, steps, search, side, q, call
+            )
+        except FrontierFull:
+            room *= 8
+
+
 @kernel
-def sample_lattices(
-    sites: Sites, queue: Queue, frontier: Table, side: int, q: float, call: Call
+def _sample(
+    stream: Stream,
+    sites: Sites,
+    words: Words,
+    copy: Sites,
+    queue: Queue,
+    steps: Table,
+    search: Search,
+    side: int,
+    q: float,
+    call: Call,
 ) -> None:
-    """Fill a row of ``out`` for each sample index. The three arrays are working space."""
     rule, key, samples, out, log, stop = call
-    stream, words = np.empty(4, np.uint64), sites.view(np.uint64)
-    search = new_search(frontier, side)
-    usual = offsets(0, 0, side)
-    steps = np.array(usual + usual)  # The second half serves the site at hand, if it wraps.
     for row in range(len(samples)):
         start_stream(key, samples[row], stream)
-        draw_bonds(stream, sites, side, q, stop)
+        draw(stream, sites, words, copy, side, q, stop)
         if is_set(stop):
             return
         count = _find_candidates(words, side**3, rule, queue, stop)
@@ -68,6 +91,18 @@ def _find_candidates(words: Words, n: int, rule: Rule, queue: Queue, stop: Flag)
     return tail
 
 
+@inline
+def _fetch_neighbours(sites: Sites, side: int, site: int, low: int) -> None:
+    """Memory delivers only so many lines a second, so ask for none that will not be needed."""
+    bonds = i64(sites[u64(site)] & BONDS)
+    bonds *= count_bits(bonds) >= low
+    prefetch(sites, site + (bonds & 1) - (bonds >> 3 & 1))
+    prefetch(sites, site + side * (bonds >> 1 & 1))
+    prefetch(sites, site - side * (bonds >> 4 & 1))
+    prefetch(sites, site + side * side * (bonds >> 2 & 1))
+    prefetch(sites, site - side * side * (bonds >> 5))
+
+
 @lean
 def _remove_all(
     stream: Stream,
@@ -95,11 +130,9 @@ def _remove_all(
             for i in range(head, tail):
                 sites[queue[i]] |= SEEN * (count_bits(sites[queue[i]] & BONDS) >= rule.low)
         # Fetch a site well ahead, and once it has arrived, the neighbours it is bonded to.
-        prefetch(sites, i64(queue[u64(head + 2 * LOOKAHEAD)]))
+        prefetch(sites, queue[u64(head + 2 * LOOKAHEAD)])
         if uncached and head + LOOKAHEAD < tail:
-            ahead = i64(queue[u64(head + LOOKAHEAD)])
-            for direction in (1, 2, 4, 5):
-                prefetch(sites, ahead + steps[direction] * (sites[u64(ahead)] >> direction & 1))
+            _fetch_neighbours(sites, side, i64(queue[u64(head + LOOKAHEAD)]), rule.low)
         site = i64(queue[u64(head)])
         head += 1
         byte = i64(sites[u64(site)])

@@ -10,7 +10,8 @@ import math
 import numpy as np
 
 from .exploration import largest_component
-from .jit import inline, is_set, kernel, lean
+from .instructions import is_set
+from .jit import helper, inline, kernel
 from .random import Stream, below, binomial, poisson, start_stream
 from .records import Call, Flag, Log, Rule, note_progress
 from .stubs import (
@@ -41,13 +42,14 @@ def sample_histograms(n: int, z: float, call: Call) -> None:
         histogram = np.zeros(degrees, np.int64)
         histogram[0] = n
         add_stubs(stream, histogram, 2 * poisson(stream, n * z / 2), scratch)
-        histogram = histogram[: np.flatnonzero(histogram)[-1] + 1]
+        while histogram[-1] == 0:
+            histogram = histogram[:-1]
         removed = _remove_all(stream, histogram, rule, scratch, log, stop)
         out[row, 1], out[row, 2] = removed, histogram[0]
         out[row, 0] = largest_component(stream, histogram, scratch, stop)
 
 
-@kernel
+@helper
 def _remove_all(
     stream: Stream, histogram: Histogram, rule: Rule, scratch: Scratch, log: Log, stop: Flag
 ) -> int:
@@ -97,7 +99,7 @@ def _remove_one(stream: Stream, histogram: Histogram, degree: int, stubs: int) -
     return stubs
 
 
-@lean
+@helper
 def _remove_together(
     stream: Stream, histogram: Histogram, low: int, high: int, stubs: int, scratch: Scratch
 ) -> None:
@@ -109,7 +111,7 @@ def _remove_together(
     strike(stream, histogram, histogram, marked - 2 * inner_edges(stream, marked, stubs), scratch)
 
 
-@kernel
+@helper
 def _leap(
     stream: Stream, histogram: Histogram, K: int, batch: int, stubs: int, scratch: Scratch
 ) -> int:
@@ -122,7 +124,8 @@ def _leap(
     histogram[K] -= batch
     edges = inner_edges(stream, batch * K, stubs)
     # spare[k]: nodes of the batch with k outward stubs, and so K - k inner edges.
-    spare, alone, spared = np.zeros((3, K + 1), np.int64)
+    rows = np.zeros((3, K + 1), np.int64)
+    spare, alone, spared = rows[0], rows[1], rows[2]  # Unpacking would forget they are contiguous.
     alone[K] = batch
     strike(stream, alone, spare, 2 * edges, scratch)
     leaves = spare[K - 1]
@@ -148,7 +151,7 @@ def _leap(
     return batch
 
 
-@kernel
+@helper
 def _settle_tangles(
     stream: Stream, spare: Histogram, K: int, tangles: int, spared: Histogram
 ) -> int:
@@ -159,7 +162,8 @@ def _settle_tangles(
     """
     ends = 2 * tangles  # Ends 2i and 2i + 1 form an edge.
     knots = np.zeros(K + 1, np.int64)  # Those that no end has reached yet, by inner degree.
-    knots[2:] = spare[: K - 1][::-1]
+    for j in range(2, K + 1):
+        knots[j] = spare[K - j]
     unreached = count_stubs(knots)
     owner, next_end, first_end, arms, leaves = np.full((5, ends), -1)
     open_stubs = np.empty(ends * K, np.int64)

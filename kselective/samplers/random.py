@@ -10,12 +10,13 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .jit import high_product, i64, inline, lean, u64
+from .instructions import high_product, rotate
+from .jit import i64, inline, kernel, lean, u64
 
 Stream: TypeAlias = NDArray[np.uint64]
 
 
-@lean
+@kernel
 def start_stream(key: NDArray[np.uint64], sample: int, stream: Stream) -> None:
     """Fill ``stream`` from four key words and a sample index, through SplitMix64's mixer."""
     for i in range(4):
@@ -26,19 +27,14 @@ def start_stream(key: NDArray[np.uint64], sample: int, stream: Stream) -> None:
 
 
 @inline
-def _rotate(word: np.uint64, bits: int) -> np.uint64:
-    return (word << u64(bits)) | (word >> u64(64 - bits))
-
-
-@inline
 def random_word(stream: Stream) -> np.uint64:
     """64 random bits."""
     a, b, c, d = stream[0], stream[1], stream[2], stream[3]
     stream[0] = a ^ d ^ b
     stream[1] = b ^ c ^ a
     stream[2] = c ^ a ^ (b << u64(17))
-    stream[3] = _rotate(d ^ b, 45)
-    return _rotate(a + d, 23) + a
+    stream[3] = rotate(d ^ b, 45)
+    return rotate(a + d, 23) + a
 
 
 @inline
@@ -107,7 +103,7 @@ def binomial(stream: Stream, n: int, p: float) -> int:
     return _binomial(stream, n, p)
 
 
-@inline
+@lean
 def _binomial(stream: Stream, n: int, p: float) -> int:
     odds = p / (1 - p)
     if n * p < 10:  # Walk up the cumulative distribution.
@@ -151,7 +147,7 @@ def poisson(stream: Stream, mean: float) -> int:
             return k
 
 
-@inline
+@lean
 def _propose(stream: Stream, mean: float, variance: float, most: int) -> tuple[int, float]:
     """A candidate in ``0..most``, to accept if ``ln(P(k) / P(mode))`` reaches the second value.
 
@@ -175,7 +171,7 @@ def hypergeometric(stream: Stream, good: int, total: int, draws: int) -> int:
     return draws - k if few_good < good else k
 
 
-@inline
+@lean
 def _hypergeometric(stream: Stream, good: int, total: int, draws: int) -> int:
     """The case ``draws <= good <= total / 2``, to which symmetry reduces all others."""
     if draws <= 16:

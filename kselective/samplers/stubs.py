@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .jit import inline, kernel, lean
+from .jit import helper, inline, lean
 from .random import Stream, below, binomial, hypergeometric
 
 Histogram: TypeAlias = NDArray[np.int64]
@@ -31,12 +31,21 @@ class Scratch(NamedTuple):
     arrived: Histogram
 
 
-@kernel
+@helper
 def new_scratch(degrees: int) -> Scratch:
     """Working arrays for histograms of this length."""
     terms = 4 * _MOST_PER_NODE
-    counts = np.zeros(degrees, np.int64)
-    return Scratch(np.empty(terms), np.empty(terms), counts, counts.copy())
+    left, arrived = np.zeros(degrees, np.int64), np.zeros(degrees, np.int64)
+    return Scratch(np.empty(terms), np.empty(terms), left, arrived)
+
+
+@inline
+def count_nodes(histogram: Histogram) -> int:
+    """Like ``histogram.sum()``, which is slow to compile."""
+    nodes = 0
+    for count in histogram:
+        nodes += count
+    return nodes
 
 
 @inline
@@ -99,10 +108,10 @@ def _spread(
 @lean
 def add_stubs(stream: Stream, histogram: Histogram, count: int, scratch: Scratch) -> None:
     """Give each of ``count`` new stubs to a uniformly random node."""
-    nodes, left, arrived = histogram.sum(), scratch.left, scratch.arrived
+    nodes, left, arrived = count_nodes(histogram), scratch.left, scratch.arrived
     while count > FEW:
         rate, added = min(_aim(count) / nodes, _MOST_PER_NODE), 0
-        arrived.fill(0)
+        arrived[:] = 0
         for k in range(len(histogram)):
             left[k], steps = _spread(stream, histogram[k], k, 1, rate, 0.0, scratch)
             added += steps

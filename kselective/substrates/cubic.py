@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..checks import whole_number
-from ..samplers import bonds, clusters, lattice, queue
+from ..samplers import bonds, lattice
 from ..samplers.records import Call, Rule
 from .base import Substrate
 
@@ -60,16 +60,7 @@ class CubicLattice(Substrate):
         return self.n_nodes * per_site * (2 if self.n_nodes > 3e7 else 1)
 
     def sample(self, q: float, call: Call) -> None:
-        # Working space comes from NumPy, which asks for huge pages.
-        sites = np.empty(bonds.padded(self.n_nodes), np.uint8)
-        waiting = np.empty(self.n_nodes + 2 * queue.LOOKAHEAD + 1, np.uint32)  # Mostly untouched.
-        room = 4096 + 8 * self.side**2
-        while True:
-            try:
-                frontier = np.empty(room, np.int64)
-                return lattice.sample_lattices(sites, waiting, frontier, self.side, q, call)
-            except clusters.FrontierFull:
-                room *= 8
+        lattice.sample_lattices(self.side, q, call)
 
     def cut(self, q: float, stream: NDArray[np.uint64]) -> NDArray[np.int32]:
         sites = np.empty(bonds.padded(self.n_nodes), np.uint8)

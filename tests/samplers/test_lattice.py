@@ -8,8 +8,10 @@ from scipy import sparse
 
 import kselective as ks
 from kselective.samplers import bonds, clusters
+from kselective.samplers.jit import kernel
 
 GO = np.zeros(1, np.uint8)
+measure = kernel(clusters.measure)
 
 
 def neighbour(side, axis):
@@ -62,13 +64,13 @@ def test_both_cluster_searches_are_exact_at_any_density(side, dense):
         sites = draw(side, q, seed)
         expected = label(sites, side)
         search = clusters.new_search(np.empty(10**5, np.int64), side)
-        assert clusters.measure(sites, sites.view(np.uint64), side, dense, search, GO) == expected
+        assert measure(sites, sites.view(np.uint64), side, dense, search, GO) == expected
 
 
 def test_a_short_frontier_is_reported():
     sites, search = draw(20, 0.1, 0), clusters.new_search(np.empty(64, np.int64), 20)
     with pytest.raises(clusters.FrontierFull):
-        clusters.measure(sites, sites.view(np.uint64), 20, False, search, GO)
+        measure(sites, sites.view(np.uint64), 20, False, search, GO)
 
 
 @pytest.mark.parametrize(

@@ -9,9 +9,12 @@ from scipy import stats
 
 import kselective as ks
 from kselective.samplers import exploration, graph, leaps, stubs
+from kselective.samplers.jit import kernel
 from kselective.samplers.records import NO_LOG, Rule
 
 GO = np.zeros(1, np.uint8)
+run, leap, nothing_larger = map(kernel, (graph._run, leaps._leap, exploration._nothing_larger))
+strike, add_stubs, inner_edges = map(kernel, (stubs.strike, stubs.add_stubs, stubs.inner_edges))
 
 
 @pytest.fixture
@@ -29,7 +32,7 @@ def on_explicit_multigraphs(n, z, rule, samples, rng, stream):
     out = np.zeros((samples, 4), np.int64)
     for row in out:
         edges = rng.integers(n, size=(rng.poisson(n * z / 2), 2), dtype=np.int32)
-        graph._run(stream, *graph.adjacency(n, edges, GO), rule, row, NO_LOG, GO)
+        run(stream, *graph.adjacency(n, edges, GO), rule, row, NO_LOG, GO)
     return out[:, :2]
 
 
@@ -83,7 +86,7 @@ def test_a_leap_full_of_tangles_equals_single_steps(K, batch, others, rng, strea
     degrees = np.array([K] * batch + [1, 5] * others)
     scratch, leapt = stubs.new_scratch(8), np.tile(np.bincount(degrees), (15_000, 1))
     for histogram in leapt:
-        leaps._leap(stream, histogram, K, batch, degrees.sum(), scratch)
+        leap(stream, histogram, K, batch, degrees.sum(), scratch)
     naive.assert_same_law(leapt, [visit_in_turn(rng, degrees, K, batch) for _ in range(15_000)])
 
 
@@ -93,7 +96,7 @@ def test_strike_is_a_uniform_choice_of_stubs(count, rng, stream):
     degrees = np.repeat(np.arange(9), start)
     fresh, hit = np.tile(start, (3000, 1)), np.zeros((3000, 9), np.int64)
     for pair in zip(fresh, hit, strict=True):
-        stubs.strike(stream, *pair, count, scratch)
+        strike(stream, *pair, count, scratch)
     expected = [
         np.r_[
             np.bincount(degrees[lost == 0], None, 9),
@@ -108,7 +111,7 @@ def test_add_stubs_is_multinomial(rng, stream):
     filled, scratch = np.zeros((3000, 40), np.int64), stubs.new_scratch(40)
     filled[:, 0] = 1500
     for histogram in filled:
-        stubs.add_stubs(stream, histogram, 6000, scratch)
+        add_stubs(stream, histogram, 6000, scratch)
     assert (filled @ np.arange(40) == 6000).all()
     expected = [
         np.bincount(row, None, 40) for row in rng.multinomial(6000, [1 / 1500] * 1500, 3000)
@@ -121,15 +124,15 @@ def test_inner_edges_against_the_count_of_matchings(stream):
     for e in range(marked // 2 + 1):
         ways = math.comb(total // 2, e) * math.comb(total // 2 - e, marked - 2 * e)
         law[e,] = ways * 2 ** (marked - 2 * e) / math.comb(total, marked)
-    naive.assert_follows([[stubs.inner_edges(stream, marked, total)] for _ in range(30_000)], law)
+    naive.assert_follows([[inner_edges(stream, marked, total)] for _ in range(30_000)], law)
 
 
 def test_exploration_stops_only_well_above_the_largest_component():
     histogram = np.rint(1e6 * stats.poisson.pmf(np.arange(12), 0.9)).astype(np.int64)
     total = histogram @ np.arange(12)
     seen = ks.simulate(ks.ErdosRenyi(10**6, 0.9, explicit=True), None, samples=5).G.max() * 1e6
-    assert not exploration._nothing_larger(histogram, total, int(3 * seen))
-    assert exploration._nothing_larger(histogram, total, int(30 * seen))
+    assert not nothing_larger(histogram, total, int(3 * seen))
+    assert nothing_larger(histogram, total, int(30 * seen))
 
 
 @pytest.mark.parametrize(

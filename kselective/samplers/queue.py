@@ -19,23 +19,23 @@ from .records import Flag
 Queue: TypeAlias = NDArray[np.uint32]
 
 LOOKAHEAD = 16
-SPARE = 2 * LOOKAHEAD  # A queue needs this many places more than there are nodes.
+SPARE = 128  # Working space beyond the tail: a queue is this much longer than the nodes are many.
 _UNMIXED = 64  # How many newcomers may wait before they are shuffled in.
 
 
 @lean
 def _mix(stream: Stream, queue: Queue, head: int, mixed: int, tail: int, stop: Flag) -> None:
     """Shuffle the newcomers into the rest."""
-    # Each place is drawn and fetched well before its swap, and kept meanwhile beyond the tail.
-    for i in range(mixed, tail + SPARE):
-        kept = u64(tail + i % SPARE)
-        if i - SPARE >= mixed:
-            _swap(queue, i - SPARE, i64(queue[kept]))
-        if i < tail:
-            queue[kept] = head + below(stream, i - head + 1)
-            prefetch(queue, queue[kept])
-        if is_set(stop):
-            return
+    # A block of places is drawn before any is used, so that their cache misses overlap.
+    while mixed < tail and not is_set(stop):
+        block = min(tail - mixed, SPARE)
+        for i in range(block):
+            place = head + below(stream, mixed + i - head + 1)
+            prefetch(queue, place)
+            queue[u64(tail + i)] = place
+        for i in range(block):
+            _swap(queue, mixed + i, i64(queue[u64(tail + i)]))
+        mixed += block
 
 
 @inline

@@ -8,7 +8,7 @@ from .instructions import is_set
 from .jit import helper, lean
 from .random import Stream, below
 from .records import Flag
-from .stubs import Histogram, Scratch, count_nodes, count_stubs, inner_edges, pick_degree, strike
+from .stubs import Histogram, Scratch, count_stubs, inner_edges, pick_degree, strike
 
 _SMALLEST_GENERATION = 200  # Fewer open stubs than this are followed one at a time.
 _LOG_NEGLIGIBLE = -53 * math.log(2)  # A chance below the resolution of a double.
@@ -20,7 +20,7 @@ def largest_component(stream: Stream, histogram: Histogram, scratch: Scratch, st
 
     ``histogram`` is used up: it holds the nodes that have not been reached.
     """
-    best = min(1, count_nodes(histogram))
+    best = min(1, sum(histogram))
     histogram[0] = 0
     reached = np.zeros(len(histogram), np.int64)
     stubs = next_check = count_stubs(histogram)
@@ -38,7 +38,7 @@ def largest_component(stream: Stream, histogram: Histogram, scratch: Scratch, st
                 reached[:] = 0
                 strike(stream, histogram, reached, open_stubs - 2 * edges, scratch)
                 stubs -= 2 * (open_stubs - edges)
-                size += count_nodes(reached)
+                size += sum(reached)
                 open_stubs = count_stubs(reached)
                 continue
             position = below(stream, stubs - 1) - (open_stubs - 1)

@@ -98,30 +98,8 @@ def _run(
 ) -> None:
     n = len(starts) - 1
     degree, queue = np.empty(n, np.int32), np.empty(n + SPARE, np.uint32)
-    out[1] = _remove_all(stream, starts, neighbours, degree, queue, rule, log, stop)
-    unseen = np.empty(n, np.bool_)  # One byte a node, so that it stays in the cache.
-    isolated = 0
-    for i in range(n):
-        unseen[i] = degree[i] != _REMOVED
-        isolated += degree[i] == 0
-    out[0] = _largest_component(starts, neighbours, unseen, n - out[1], queue, stop)
-    out[2] = isolated
-
-
-@lean
-def _remove_all(
-    stream: Stream,
-    starts: Table,
-    neighbours: Nodes,
-    degree: Nodes,
-    queue: Queue,
-    rule: Rule,
-    log: Log,
-    stop: Flag,
-) -> int:
-    """Run the process to its end, and return how many nodes it removed."""
     head = mixed = tail = removed = round_end = 0
-    for i in range(len(degree)):
+    for i in range(n):
         degree[i] = starts[i + 1] - starts[i]
         if rule.low <= degree[i] <= rule.high:
             queue[tail] = i
@@ -154,7 +132,12 @@ def _remove_all(
             log.order[removed] = i
         removed += 1
         note_progress(log, removed, candidates)
-    return removed
+    unseen, isolated = np.empty(n, np.bool_), 0  # One byte a node, so that it stays in the cache.
+    for i in range(n):
+        unseen[i] = degree[i] != _REMOVED
+        isolated += degree[i] == 0
+    out[0] = _largest_component(starts, neighbours, unseen, n - removed, queue, stop)
+    out[1], out[2] = removed, isolated
 
 
 @lean

@@ -36,17 +36,6 @@ def high_product(_: Any, a: Any, b: Any) -> Any:
 
 
 @_intrinsic
-def rotate(_: Any, word: Any, bits: Any) -> Any:
-    """Shift a word to the left by 1 to 63 bits, which come back in on the right."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        rest = builder.sub(_WORD(64), args[1])
-        return builder.or_(builder.shl(*args), builder.lshr(args[0], rest))
-
-    return numba.uint64(numba.uint64, numba.int64), emit
-
-
-@_intrinsic
 def prefetch(_: Any, array: Any, index: Any) -> Any:
     """Start loading ``array[index]`` into the cache. An index out of bounds is harmless."""
 

@@ -1,7 +1,5 @@
 """The process on the periodic cubic lattice."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from .bonds import (
@@ -25,42 +23,29 @@ from .random import Stream, start_stream
 from .records import Call, Flag, Log, Rule, Table, note_progress
 
 _WITHOUT_BOND_BACK = ~np.array([8, 16, 32, 1, 2, 4], np.uint8)
-_AT_THE_EDGE = 64  # The row of ``steps`` that serves the site at hand, if it wraps.
-
-
-class _Space(NamedTuple):
-    """Working space, and tables that spare the removals their arithmetic."""
-
-    stream: Stream
-    sites: Sites
-    words: Words
-    copy: Sites
-    queue: Queue
-    steps: Table  # By bonds and direction: the way to a neighbour; 0 from a site below the range.
-    crossings: Table  # By the byte of a site that has lost a bond: it entered the range; it left.
 
 
 def sample_lattices(side: int, q: float, call: Call) -> None:
     """Fill a row of ``out`` for each sample index."""
-    # The large arrays come from NumPy, which asks for huge pages.
+    # Working space comes from NumPy, which asks for huge pages.
     sites, copy = np.empty(padded(side**3), np.uint8), np.empty(side**2 + side, np.uint8)
     queue = np.empty(side**3 + SPARE, np.uint32)  # Mostly untouched.
-    byte, (low, high, _) = np.arange(256)[:, None], call.rule
-    degree = np.bitwise_count(byte & BONDS) - (byte & SEEN)
-    steps = (byte >> np.arange(6) & 1) * (degree >= low) * offsets(0, 0, side)
-    crossings = (degree == [high, low - 1]).astype(np.int64)
-    stream, room = np.empty(4, np.uint64), 4096 + 8 * side**2
-    space = _Space(stream, sites, sites.view(np.uint64), copy, queue, steps, crossings)
+    space = np.empty(4, np.uint64), sites, sites.view(np.uint64), copy, queue
+    # Six steps to the neighbours for each set of bonds, or zeros if it is too small to be removed.
+    # A last six serve the site at hand, if it wraps.
+    bonds = np.arange(65)[:, None] >> np.arange(6) & 1
+    steps = (bonds * (bonds.sum(1, keepdims=True) >= call.rule.low) * offsets(0, 0, side)).ravel()
+    room = 4096 + 8 * side**2
     while True:
         try:
-            return _sample(space, new_search(np.empty(room, np.int64), side), side, q, call)
+            return _sample(space, steps, new_search(np.empty(room, np.int64), side), side, q, call)
         except FrontierFull:
             room *= 8
 
 
 @kernel
-def _sample(space: _Space, search: Search, side: int, q: float, call: Call) -> None:
-    stream, sites, words, copy, queue, _, _ = space
+def _sample(space: tuple, steps: Table, search: Search, side: int, q: float, call: Call) -> None:
+    stream, sites, words, copy, queue = space
     rule, key, samples, out, log, stop = call
     for row in range(len(samples)):
         start_stream(key, samples[row], stream)
@@ -68,7 +53,7 @@ def _sample(space: _Space, search: Search, side: int, q: float, call: Call) -> N
         if is_set(stop):
             return
         count = _find_candidates(words, side**3, rule, queue, stop)
-        removed = _remove_all(space, side, rule, count, log, stop)
+        removed = _remove_all(stream, sites, side, steps, rule, queue, count, log, stop)
         dense = 6 * (1 - q) - 2 * rule.low * removed / side**3 > 3  # The mean degree, roughly.
         largest, bonded, spans = measure(sites, words, side, dense, search, stop)
         out[row, 0] = max(largest, i64(removed < side**3))
@@ -98,9 +83,18 @@ def _find_candidates(words: Words, n: int, rule: Rule, queue: Queue, stop: Flag)
 
 
 @lean
-def _remove_all(space: _Space, side: int, rule: Rule, tail: int, log: Log, stop: Flag) -> int:
+def _remove_all(
+    stream: Stream,
+    sites: Sites,
+    side: int,
+    steps: Table,
+    rule: Rule,
+    queue: Queue,
+    tail: int,
+    log: Log,
+    stop: Flag,
+) -> int:
     """Run the process to its end, and return how many sites it removed."""
-    stream, sites, _, _, queue, steps, crossings = space
     head = mixed = removed = round_end = 0
     candidates, uncached = tail, side > 64
     note_progress(log, 0, candidates)
@@ -119,7 +113,7 @@ def _remove_all(space: _Space, side: int, rule: Rule, tail: int, log: Log, stop:
         if uncached and head + LOOKAHEAD < tail:
             ahead = i64(queue[u64(head + LOOKAHEAD)])
             for direction in range(6):
-                prefetch(sites, ahead + steps[u64(sites[u64(ahead)] & BONDS), direction])
+                prefetch(sites, ahead + steps[u64(6 * (sites[u64(ahead)] & BONDS) + direction)])
         site = i64(queue[u64(head)])
         head += 1
         byte = i64(sites[u64(site)])
@@ -127,20 +121,22 @@ def _remove_all(space: _Space, side: int, rule: Rule, tail: int, log: Log, stop:
         if not byte & SEEN if rule.parallel else count_bits(bonds) < rule.low:
             continue
 
-        sites[u64(site)], row = 0, u64(BONDS)
+        sites[u64(site)], table = 0, 6 * BONDS
         if byte & WRAPS:
-            row = u64(_AT_THE_EDGE)
+            table = 6 * 64
             for direction, step in enumerate(offsets(site, byte, side)):
-                steps[row, direction] = step
+                steps[table + direction] = step
         while bonds:
             direction = lowest_bit(bonds)
             bonds &= bonds - 1
-            other = u64(site + steps[row, u64(direction)])
+            other = u64(site + steps[u64(table + direction)])
             after = sites[other] & _WITHOUT_BOND_BACK[u64(direction)]
             sites[other] = after
+            degree = count_bits(after & BONDS) - (after & SEEN)
             queue[u64(tail)] = other  # Written always, kept if it qualifies: no branch.
-            tail += crossings[after, 0]
-            candidates += crossings[after, 0] - crossings[after, 1]
+            tail += degree == rule.high
+            if len(log.history):
+                candidates += (degree == rule.high) - (degree == rule.low - 1)
         if len(log.order):
             log.order[removed] = site
         removed += 1

@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .instructions import high_product, rotate
+from .instructions import high_product
 from .jit import i64, inline, kernel, lean, u64
 
 Stream: TypeAlias = NDArray[np.uint64]
@@ -33,8 +33,8 @@ def random_word(stream: Stream) -> np.uint64:
     stream[0] = a ^ d ^ b
     stream[1] = b ^ c ^ a
     stream[2] = c ^ a ^ (b << u64(17))
-    stream[3] = rotate(d ^ b, 45)
-    return rotate(a + d, 23) + a
+    stream[3] = (d ^ b) << u64(45) | (d ^ b) >> u64(19)
+    return ((a + d) << u64(23) | (a + d) >> u64(41)) + a
 
 
 @inline

@@ -40,15 +40,6 @@ def new_scratch(degrees: int) -> Scratch:
 
 
 @inline
-def count_nodes(histogram: Histogram) -> int:
-    """Like ``histogram.sum()``, which is slow to compile."""
-    nodes = 0
-    for count in histogram:
-        nodes += count
-    return nodes
-
-
-@inline
 def count_stubs(histogram: Histogram) -> int:
     """The sum of all degrees."""
     stubs = 0
@@ -108,7 +99,7 @@ def _spread(
 @lean
 def add_stubs(stream: Stream, histogram: Histogram, count: int, scratch: Scratch) -> None:
     """Give each of ``count`` new stubs to a uniformly random node."""
-    nodes, left, arrived = count_nodes(histogram), scratch.left, scratch.arrived
+    nodes, left, arrived = sum(histogram), scratch.left, scratch.arrived
     while count > FEW:
         rate, added = min(_aim(count) / nodes, _MOST_PER_NODE), 0
         arrived[:] = 0

@@ -45,6 +45,7 @@ def _private(name: str, value: bool) -> dict[str, bool]:
 
 _CACHE_FOLDER = _cache_folder()
 _OPTIONS = {"error_model": "numpy", **_private("no_cfunc_wrapper", True)}
+_LEAN = _private("_nrt", False)
 
 
 class _Notice(event.Listener):
@@ -89,7 +90,7 @@ def lean(function: Function, *, merge: bool = False) -> Function:
 
     numba can then leave out its atomic reference counts, which may cost more than the work.
     """
-    return helper(function, forceinline=merge, **_private("_nrt", False))
+    return helper(function, forceinline=merge, **_LEAN)
 
 
 def inline(function: Function) -> Function:

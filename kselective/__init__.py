@@ -20,6 +20,7 @@ if TYPE_CHECKING:  # For editors and type checkers, which do not follow __getatt
         Trace,
         compact_store,
         estimate,
+        plant_front,
         read_store,
         simulate,
         snapshot,
@@ -29,11 +30,14 @@ if TYPE_CHECKING:  # For editors and type checkers, which do not follow __getatt
     from .substrates.cubic import CubicLattice
     from .substrates.er import ErdosRenyi
     from .substrates.network import Network
+    from .substrates.planted import Planted
     from .substrates.polymer import polymer_network
 
 _HOMES = {
     **dict.fromkeys(substrates.FILES, "substrates"),
-    **dict.fromkeys(["simulate", "estimate", "Cost", "trace", "Trace"], "simulation"),
+    **dict.fromkeys(
+        ["simulate", "plant_front", "estimate", "Cost", "trace", "Trace"], "simulation"
+    ),
     **dict.fromkeys(
         ["snapshot", "Snapshot", "read_store", "compact_store", "StoreError"], "simulation"
     ),

@@ -30,8 +30,8 @@ def padded(n: int) -> int:
 
 
 @inline
-def offsets(site: int, byte: int, side: int) -> Six:
-    """What to add to ``site`` to cross each bond in its ``byte``."""
+def offsets(site: int, byte: int, side: int, depth: int) -> Six:
+    """What to add to ``site`` to cross each bond in its ``byte``, with ``depth`` layers in z."""
     area = side * side
     if not byte & WRAPS:
         return 1, side, area, -1, -side, -area
@@ -41,10 +41,10 @@ def offsets(site: int, byte: int, side: int) -> Six:
     return (
         -last if x == last else 1,
         -last * side if y == last else side,
-        -last * area if z == last else area,
+        (1 - depth) * area if z == depth - 1 else area,
         last if x == 0 else -1,
         last * side if y == 0 else -side,
-        last * area if z == 0 else -area,
+        (depth - 1) * area if z == 0 else -area,
     )
 
 
@@ -74,16 +74,16 @@ def gather(flags: np.uint64) -> np.uint64:
 
 def draw_bonds(stream: Stream, sites: Sites, side: int, q: float, stop: Flag) -> None:
     """Cut each bond of the full lattice with probability q."""
-    _draw(stream, sites, sites.view(np.uint64), np.empty(side**2 + side, np.uint8), side, q, stop)
+    copy = np.empty(side**2 + side, np.uint8)
+    _draw(stream, sites, sites.view(np.uint64), copy, side, side**3, q, stop)
 
 
 @lean
 def draw(
-    stream: Stream, sites: Sites, words: Words, copy: Sites, side: int, q: float, stop: Flag
+    stream: Stream, sites: Sites, words: Words, copy: Sites, side: int, n: int, q: float, stop: Flag
 ) -> None:
-    """:func:`draw_bonds` for kernels. ``copy`` is room for a plane and a line."""
+    """:func:`draw_bonds` for kernels, on n sites. ``copy`` is room for a plane and a line."""
     area = side * side
-    n = area * side
     threshold = u64(q * 2.0**64) if q < 1 else u64(0)
     everything = ~u64(0) if q < 1 else u64(0)
     for block in range((n + 63) // 64):

@@ -32,7 +32,7 @@ class Search(NamedTuple):
 def new_search(frontier: Table, side: int) -> Search:
     """Prepare to search lattices of this side."""
     moves = np.zeros((64, 6), np.int64)
-    for direction, step in enumerate(offsets(0, 0, side)):
+    for direction, step in enumerate(offsets(0, 0, side, side)):
         bonds = np.flatnonzero(np.arange(64) >> direction & 1)
         moves[bonds, np.bitwise_count(bonds % (1 << direction))] = _move(direction, step)
     return Search(frontier, moves)
@@ -94,7 +94,7 @@ def _erase(sites: Sites, side: int, seed: int, search: Search, stop: Flag) -> tu
         size += byte != 0
         onward, here = byte & ~(entry & BONDS), entry & ~BONDS
         if onward & WRAPS or count_bits(onward) > 3:
-            for direction, step in enumerate(offsets(site, byte, side)):
+            for direction, step in enumerate(offsets(site, byte, side, side)):
                 frontier[u64(tail)] = here + _move(direction, step)
                 tail += onward >> direction & 1
         else:  # Always write three moves and keep those that exist: no branch to mispredict.
@@ -158,7 +158,7 @@ def _erase_all_but_one(
             site = 8 * w + lowest_bit(suspects)
             suspects &= suspects - u64(1)
             byte, earlier = i64(sites[u64(site)]), False
-            for direction, step in enumerate(offsets(site, byte, side)):
+            for direction, step in enumerate(offsets(site, byte, side, side)):
                 earlier |= (byte >> direction & 1 != 0) & (step < 0)
             if earlier or not byte & BONDS:
                 continue
@@ -184,7 +184,7 @@ def _is_closed(sites: Sites, side: int, seed: int, limit: int, found: Table) -> 
             raise FrontierFull
         site = found[head]
         head += 1
-        steps = offsets(site, i64(sites[site]), side)
+        steps = offsets(site, i64(sites[site]), side, side)
         for direction in range(5, -1, -1):
             other = site + steps[direction]
             if sites[site] >> direction & 1 and not sites[other] & SEEN:

@@ -34,7 +34,7 @@ class _Request:
         shape = len(self.q), self.samples
         what = f"a table with samples={self.samples:,} for {len(self.q)} q"
         pools.how_many_fit(_BYTES_PER_ROW * shape[0] * shape[1], what)
-        kinds = {"n_largest": "int64", "n_removed": "int64", **self.substrate.columns}
+        kinds = dict.fromkeys(self.substrate.counts, "int64") | self.substrate.columns
         self.counts = {name: np.zeros(shape, kind) for name, kind in kinds.items()}
         self.known = np.zeros(shape, bool)
         if len(rows := storage.load(self.folders, experiment.parameters)):
@@ -81,9 +81,10 @@ class _Request:
         runs = {
             "q": self.q.repeat(self.samples),
             "sample": np.tile(np.arange(self.samples), len(self.q)),
-            "G": counts.pop("n_largest") / self.substrate.n_nodes,
-            "removed": counts.pop("n_removed") / self.substrate.n_nodes,
         }
+        for count, fraction in ("n_largest", "G"), ("n_removed", "removed"):
+            if count in counts:
+                runs[fraction] = counts.pop(count) / self.substrate.n_nodes
         return pd.DataFrame(runs | counts)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 FILES = {
     "ErdosRenyi": "er",
     "CubicLattice": "cubic",
+    "Planted": "planted",
     "polymer_network": "polymer",
     "Network": "network",
 }

@@ -15,6 +15,8 @@ class Substrate(ABC):
     version: ClassVar[int] = 1
     """Must rise with any change to the realization that a seed gives, so that rows from two random
     streams never share a table."""
+    counts: ClassVar[tuple[str, ...]] = ("n_largest", "n_removed")
+    """Those of the usual ``COUNTS`` that the sampler fills in and a table keeps."""
     columns: ClassVar[dict[str, str]] = {}
     """Names and types of whatever the sampler counts after the usual ``COUNTS``."""
 

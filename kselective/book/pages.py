@@ -1,6 +1,7 @@
 """Run the analysis on a figure's page from elsewhere, so that the page is its only copy."""
 
 import ast
+import copy
 import json
 from typing import Any
 
@@ -24,17 +25,34 @@ class Page:
             elif "setup" in tags:
                 imports = ast.Import, ast.ImportFrom
                 self.steps += [s for s in ast.parse(source).body if isinstance(s, imports)]
+        self.pending = list(self.steps)
 
     def get(self, name: str) -> Any:
         """Return a variable, after running the page as far as its assignment."""
-        steps = (node for step in self.steps for node in ast.walk(step))
-        if name not in self.variables and name not in (getattr(node, "id", "") for node in steps):
+        if name not in self.variables and not any(name in _assigned(s) for s in self.pending):
             raise AttributeError(f"the analysis in {self.path.name} has no variable {name!r}")
         while name not in self.variables:
-            match self.steps[0]:
+            match self.pending[0]:
                 case ast.Assign(targets=[ast.Name(id=target)]) if target in dir(self.owner):
                     self.variables[target] = getattr(self.owner, target)
                 case step:
                     exec(compile(ast.Module([step], []), self.path.name, "exec"), self.variables)
-            del self.steps[0]
+            del self.pending[0]
         return self.variables[name]
+
+    def changed(self, owner: object, **changes: Any) -> "Page":
+        """Return a copy with other values for some variables. What follows from them runs anew."""
+        page, stale = copy.copy(self), set(changes)
+        page.owner, page.pending = owner, []
+        for step in self.steps:
+            used = {getattr(node, "id", None) for node in ast.walk(step)}
+            if used & stale and not _assigned(step) <= set(changes):
+                page.pending.append(step)
+                stale |= _assigned(step)
+        page.variables = {k: v for k, v in self.variables.items() if k not in stale} | changes
+        return page
+
+
+def _assigned(step: ast.stmt) -> set[str]:
+    targets = [node.targets[0] for node in ast.walk(step) if isinstance(node, ast.Assign)]
+    return {name.id for t in targets for name in ast.walk(t) if isinstance(name, ast.Name)}

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,12 +11,14 @@ from ..scaling import Estimate
 from .files import DATA
 
 RULE = """\
-The **distance** between two numbers is their difference over their combined standard error.
-A number **agrees** within 2 and **differs** beyond 3. In between it is **undecided**, and so is an
-agreement that tests nothing, because our error is over five times the published one (or, against
-an exact value, over 5% of it). A qualitative claim is measured as an effect that is positive if
-the claim holds, and its distance is the effect over its error: the claim **agrees** above 3,
-**differs** below −3, and is otherwise **undecided**. What could not be measured is undecided."""
+The **distance** between two numbers is their difference over their combined error, in which ours
+is the statistical and the systematic one added in quadrature. A number **agrees** within 2 and
+**differs** beyond 3. In between it is **undecided**, and so is an agreement that tests nothing,
+because our error is over five times the published one (or, against an exact value, over 5% of it).
+A qualitative claim is measured as an effect that is positive if the claim holds, and its distance
+is the effect over its error: the claim **agrees** above 3, **differs** below −3, and is otherwise
+**undecided**. What could not be measured is undecided, and so is anything from a rejected fit,
+which the tables mark with †."""
 
 _CLAIMS = DATA / "paper.csv"
 
@@ -36,8 +38,11 @@ def compare(ours: Estimate, reference: Estimate) -> Verdict:
     >>> compare(Estimate(2.0, 0.5), Estimate(2.05, 0.04)).verdict
     'undecided'
     """
-    distance = abs(_ratio(ours.value - reference.value, np.hypot(ours.error, reference.error)))
-    sharp = ours.error <= (5 * reference.error or 0.05 * abs(reference.value))
+    error = ours.total_error
+    distance = abs(_ratio(ours.value - reference.value, np.hypot(error, reference.error)))
+    sharp = error <= (5 * reference.error or 0.05 * abs(reference.value))
+    if ours.rejected:
+        return Verdict(distance, "undecided")
     if distance > 3:
         return Verdict(distance, "differs")
     return Verdict(distance, "agrees" if distance <= 2 and sharp else "undecided")
@@ -49,7 +54,9 @@ def confirm(effect: Estimate) -> Verdict:
     >>> confirm(Estimate(0.5, 0.125))
     Verdict(distance=4.0, verdict='agrees')
     """
-    distance = _ratio(effect.value, effect.error)
+    distance = _ratio(effect.value, effect.total_error)
+    if effect.rejected:
+        return Verdict(distance, "undecided")
     if distance < -3 or effect.value == effect.error == 0:
         return Verdict(distance, "differs")
     return Verdict(distance, "agrees" if distance > 3 else "undecided")
@@ -69,7 +76,8 @@ def score(ours: Mapping[str, Estimate | None], path: str | Path = _CLAIMS) -> pd
     """Judge measurements, keyed by the id of their claim; None stands for "not measured".
 
     A claim that names another row under ``versus`` says that the two numbers are the same.
-    The columns are claim, printed, paper, paper_error, ours, ours_error, distance and verdict.
+    The columns are claim, printed, paper, paper_error, ours, ours_error, distance, verdict,
+    ours_systematic and rejected.
     """
     table, rows = claims(path), {}
     for id, measured in ours.items():
@@ -82,17 +90,24 @@ def score(ours: Mapping[str, Estimate | None], path: str | Path = _CLAIMS) -> pd
         else:
             verdict = compare(measured, Estimate(source["value"], source["error"]))
         numbers = (np.nan, np.nan) if measured is None else (measured.value, measured.error)
-        rows[id] = (claim["claim"], *source[["printed", "value", "error"]], *numbers, *verdict)
+        more = (np.nan, False) if measured is None else (measured.systematic, measured.rejected)
+        rows[id] = (
+            claim["claim"],
+            *source[["printed", "value", "error"]],
+            *numbers,
+            *verdict,
+            *more,
+        )
     columns = ["claim", "printed", "paper", "paper_error", "ours", "ours_error", *Verdict._fields]
+    columns += ["ours_systematic", "rejected"]
     return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("id")
 
 
 def readable(scores: pd.DataFrame) -> pd.DataFrame:
     """Turn the result of `score` into text for a page: paper, ours, distance and verdict."""
-    pairs = zip(scores["ours"], scores["ours_error"], strict=True)
     text = {
         "paper": scores["printed"].fillna("> 0"),
-        "ours": ["not measured" if np.isnan(v) else str(Estimate(v, e)) for v, e in pairs],
+        "ours": [_ours(row) for row in scores.itertuples()],
         "distance": [_rough(distance) for distance in scores["distance"]],
         "verdict": scores["verdict"],
     }
@@ -101,13 +116,24 @@ def readable(scores: pd.DataFrame) -> pd.DataFrame:
 
 def write(scores: pd.DataFrame, path: str | Path) -> None:
     """Save the result of `score` as CSV, rounded so that every machine writes the same file."""
-    table = scores[["claim", "paper", "paper_error", "ours", "ours_error", "verdict"]].copy()
-    for id, (value, error) in scores[["ours", "ours_error"]].dropna().iterrows():
-        decimals = 2 - int(np.floor(np.log10(error))) if error else 10
-        table.loc[id, ["ours", "ours_error"]] = round(value, decimals), round(error, decimals)
+    ours = ["ours", "ours_error", "ours_systematic"]
+    table = scores[
+        ["claim", "paper", "paper_error", *ours[:2], "verdict", ours[2], "rejected"]
+    ].copy()
+    for id, row in scores[ours].dropna().iterrows():
+        decimals = 2 - int(np.floor(np.log10(row.ours_error))) if row.ours_error else 10
+        table.loc[id, ours] = [round(number, decimals) for number in row]
     text, path = table.to_csv(lineterminator="\n").encode(), Path(path).expanduser()
     if not path.is_file() or path.read_bytes() != text:  # The book may be read-only.
         path.write_bytes(text)
+
+
+def _ours(row: Any) -> str:
+    if np.isnan(row.ours):
+        return "not measured"
+    ours = Estimate(row.ours, row.ours_error)
+    ours.systematic = row.ours_systematic
+    return f"{ours}{'†' * row.rejected}"
 
 
 def _rough(distance: float) -> str:

@@ -11,6 +11,7 @@ from .curves import Curve, Curves
 from .ensemble import Ensemble, Sample
 from .estimate import Estimate, NotEnoughData
 from .fits import Line, PowerLaw, line, local_slopes, power_law
+from .systematics import with_systematic
 
 __all__ = [
     "Collapse",
@@ -25,4 +26,5 @@ __all__ = [
     "line",
     "local_slopes",
     "power_law",
+    "with_systematic",
 ]

@@ -28,6 +28,14 @@ class Estimate:
     value, error : float or array_like
         An error of zero means that the value is exact.
 
+    Attributes
+    ----------
+    rejected : bool
+        Whether it comes from a fit whose chi-square is too large. Arithmetic passes this on.
+    systematic : float
+        The error of the method, if `with_systematic` has set it; it prints in a second bracket.
+        Arithmetic drops it, so set it last.
+
     Examples
     --------
     >>> slope = Estimate(0.25, 0.001)
@@ -38,6 +46,7 @@ class Estimate:
     """
 
     __array_ufunc__ = None  # Makes ``array * estimate`` use our operators.
+    rejected, systematic = False, 0.0
 
     def __init__(self, value: ArrayLike, error: ArrayLike = 0.0) -> None:
         values, errors = np.broadcast_arrays(np.asarray(value, float), np.asarray(error, float))
@@ -45,6 +54,11 @@ class Estimate:
             raise ValueError(f"an estimate needs a finite value and error >= 0: {values}, {errors}")
         self.value: Any = values if values.ndim else float(values)
         self.error: Any = errors if errors.ndim else float(errors)
+
+    @property
+    def total_error(self) -> Any:
+        """The statistical and the systematic error, added in quadrature."""
+        return np.hypot(self.error, self.systematic)
 
     @cached_property
     def draws(self) -> NDArray[np.float64]:
@@ -74,7 +88,9 @@ class Estimate:
     def apply(self, function: Callable[..., Any], *others: "Estimate | ArrayLike") -> "Estimate":
         """Evaluate an elementwise ``function(self, *others)`` in every replica."""
         with np.errstate(all="ignore"):
-            return self.from_draws(function(self.draws, *map(draws_of, others)))
+            result = self.from_draws(function(self.draws, *map(draws_of, others)))
+        result.rejected = any(getattr(one, "rejected", False) for one in (self, *others))
+        return result
 
     def _operate(self, function: Callable[..., Any], other: "Estimate | ArrayLike") -> "Estimate":
         return self.apply(function, other)
@@ -105,8 +121,12 @@ class Estimate:
             return f"[{', '.join(map(repr, map(Estimate, self.value, self.error)))}]"
         if self.error == 0:
             return f"{self.value:.12g}"
-        decimals = max(0, -int(np.floor(np.log10(self.error / 2.95))))
-        return f"{self.value:.{decimals}f}({self.error * 10**decimals:.0f})"
+        errors = [self.error] + [self.systematic] * (self.systematic > 0)
+        # Two digits of a small error, or of the larger of two; the smaller keeps at least one.
+        unit = min(max(errors) / 2.95, self.error / 0.95)
+        decimals = max(0, -int(np.floor(np.log10(unit))))
+        brackets = "".join(f"({error * 10**decimals:.0f})" for error in errors)
+        return f"{self.value:.{decimals}f}{brackets}"
 
 
 def draws_of(number: Estimate | ArrayLike) -> NDArray[np.float64]:

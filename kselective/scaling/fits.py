@@ -51,7 +51,7 @@ def power_law(
     r"""Fit :math:`y = y_\infty + N^a (A + B N^{-\omega})` by weighted least squares.
 
     Where the goodness of fit is rejected at the 1% level, the errors are enlarged by
-    :math:`\sqrt{\chi^2/\mathrm{dof}}`.
+    :math:`\sqrt{\chi^2/\mathrm{dof}}`, and the results are marked ``rejected``.
 
     Parameters
     ----------
@@ -191,5 +191,8 @@ def _least_squares(terms: NDArray, data: NDArray, errors: NDArray) -> tuple[NDAr
 
 
 def _result(draws: NDArray[np.float64], chi2: float, dof: int, what: str) -> Estimate:
-    stretch = np.sqrt(chi2 / dof) if chi2_law.sf(chi2, dof) < 0.01 else 1
-    return Estimate.from_draws(draws[0] + stretch * (draws - draws[0]), what)
+    rejected = bool(chi2_law.sf(chi2, dof) < 0.01)
+    stretch = np.sqrt(chi2 / dof) if rejected else 1
+    result = Estimate.from_draws(draws[0] + stretch * (draws - draws[0]), what)
+    result.rejected = rejected
+    return result

@@ -1,14 +1,16 @@
 """What every study shares: a plan of runs, its page's analysis, and the claims that it tests."""
 
+import copy
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
+import pandas as pd
 
 from ...checks import Degrees
-from ...scaling import Estimate
+from ...scaling import Curves, Ensemble, Estimate, NotEnoughData, with_systematic
 from .. import verdicts
 from ..notebook import Job, Run
 from ..pages import Page
@@ -39,6 +41,8 @@ class Study(ABC):
     """The column of the control parameter."""
     published_K: ClassVar[int]
     """The K for which the paper studies this transition."""
+    corrections: ClassVar[tuple[float, ...]] = (1 / 3,)
+    """Exponents of a correction to scaling that could be fitted: 1/3, and the theory's if known."""
 
     def __init__(
         self,
@@ -78,22 +82,67 @@ class Study(ABC):
         """Take the analysis from the running page, a reader's changes included."""
         self._page.variables = namespace
 
-    def without_smallest(self) -> Self:
-        """Return the same study without its smallest size, to repeat the page's analysis."""
-        study = type(self)(self.run, self.K, self.sizes[1:], self.samples[1:])
-        vars(study)["runs"] = self.runs[self.runs["N"] > self.runs["N"].min()].copy()
+    def changed(self, drop: int = 0, **changes: Any) -> Self:
+        """Return the same study without some small sizes, or with a variable of its page replaced."""
+        study, _ = copy.copy(self), self.estimators  # The page's last step, so all of it has run.
+        study.sizes, study.samples = self.sizes[drop:], self.samples[drop:]
+        if drop:
+            changes |= {"plan": study, "correction": self.correction}
+            for name, value in self._page.variables.items():
+                if isinstance(value, Curves | Ensemble | pd.DataFrame):  # Slow to compute again.
+                    changes[name] = value.select(self.N[drop:]) if type(value) is Curves else value
+        study._page = self._page.changed(study, **changes)
         return study
 
+    def without_smallest(self) -> Self:
+        """Return the same study without its smallest size."""
+        return self.changed(1)
+
+    @cached_property
+    def variants(self) -> dict[str, list[dict[str, Any]]]:
+        """For each choice of method, what its alternatives give, as far as the data determine it."""
+
+        def redo(drop: int = 0, **changes: Callable[[], Any]) -> dict[str, Any]:
+            study = None
+            try:
+                study = self.changed(drop, **{name: make() for name, make in changes.items()})
+                return study.results
+            except NotEnoughData:
+                return study._page.variables if study else {}
+
+        others = [one for one in (None, *self.corrections) if one != self.correction]
+        return {
+            "smallest size": [redo(1), redo(2)],
+            "correction": [redo(correction=lambda one=one: one) for one in others],  # type: ignore[misc]
+            "estimator": [redo(**{name: make}) for name, make in self.estimators],
+        }
+
+    @cached_property
+    def final(self) -> dict[str, Estimate]:
+        """The `results` with their systematic errors."""
+        return {key: with_systematic(self.results[key], *self.others(key)) for key in self.results}
+
+    def others(self, key: str) -> list[list[Estimate]]:
+        """Return one result's `variants`, for each choice of method."""
+        if key.endswith("_fails"):  # A chi-square, which must shrink with the number of sizes.
+            return []
+        return [[one[key] for one in kind if key in one] for kind in self.variants.values()]
+
+    @property
+    def extrapolated(self) -> dict[str, Estimate]:
+        """Our best values for an infinite size, on which claims of universality are judged."""
+        return self.final
+
     def claims(self) -> dict[str, Estimate | None]:
-        """Return the `results` by the ids of the paper's own numbers and claims."""
+        """Return the `final` results by the ids of the paper's own numbers and claims."""
         ids = verdicts.claims().index
-        return {id: found for key, found in self.results.items() if (id := self._id(key)) in ids}
+        return {id: found for key, found in self.final.items() if (id := self._id(key)) in ids}
 
     def class_claims(self) -> dict[str, Estimate | None]:
         """Return the exponents by the ids of the claims that they equal another model's."""
         versus = verdicts.claims()["versus"].dropna()
         ours = versus[versus.index.str.startswith(self._id(""))]
-        return {id: self.results[other.partition(".")[2]] for id, other in ours.items()}
+        return {id: self.extrapolated.get(other.partition(".")[2]) for id, other in ours.items()}
 
     def _id(self, key: str) -> str:
         return f"{self.name}.{key}"

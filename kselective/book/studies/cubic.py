@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -39,11 +39,6 @@ class _OnLattice(Study):
                 if chosen.size:
                     jobs.append(Job(CubicLattice(side), self.K, chosen, int(count)))
         return jobs
-
-    def without_smallest(self) -> Self:
-        study = super().without_smallest()
-        study.window = self.window
-        return study
 
     @abstractmethod
     def _pilot(self, planned: dict[str, Any]) -> dict[str, Any]:
@@ -82,11 +77,6 @@ class Continuous(_OnLattice):
     """The birth of the spanning cluster."""
 
     name, page, kind, published_K = "cubic_continuous", "fig7_cubic_continuous", "continuous", 4
-
-    def without_smallest(self) -> Self:
-        study = super().without_smallest()
-        vars(study)["correction"] = self.correction
-        return study
 
     def _pilot(self, planned: dict[str, Any]) -> dict[str, Any]:
         side = max(self.sizes[-1] // 2, min(self.sizes[-1], 32))

@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from ...scaling import Collapse, Curves, Ensemble, Estimate, NotEnoughData, PowerLaw
+from ...scaling.systematics import shift
 from .. import notebook, plots, verdicts
 from .base import Study
 
@@ -176,22 +177,18 @@ def qualities(collapses: Mapping[str, Collapse]) -> None:
 
 
 def exponents(study: Study, symbols: Mapping[str, str] = SYMBOLS) -> None:
-    """Show the results named in ``symbols``, from all sizes and without the smallest."""
-    try:
-        fewer = study.without_smallest().results
-    except NotEnoughData:
-        fewer = {}
-    notebook.table(
-        [
-            {
-                "quantity": symbol,
-                "all sizes": str(study.results[key]),
-                "without the smallest size": str(fewer.get(key, "not determined")),
-            }
-            for key, symbol in symbols.items()
-            if key in study.results
+    """Show the results named in ``symbols``, and how far each change of method moves them."""
+    rows = []
+    for key in (key for key in symbols if key in study.results):
+        result = study.final[key]
+        moves = [
+            f"{shift(result, kind):.2g}" if kind else "not determined" for kind in study.others(key)
         ]
-    )
+        rows.append(
+            {"": symbols[key], "result": str(result)}
+            | dict(zip(study.variants, moves, strict=True))
+        )
+    notebook.table(rows)
 
 
 def exponent_table(studies: Mapping[str, Study], literature: Mapping[str, str]) -> None:
@@ -205,9 +202,11 @@ def exponent_table(studies: Mapping[str, Study], literature: Mapping[str, str]) 
         rows.append({"transition": name, "source": source} | cells)
 
     for kind, study in studies.items():
-        row(f"{kind}, {plots.degree_label(study.K)}", "ours", study.results)
+        row(f"{kind}, {plots.degree_label(study.K)}", "ours", study.final)
         if study.published_K == study.K:
             row("", "paper", printed, f"{study.name}.")
+        if study.extrapolated not in ({}, study.final):
+            row("", "ours, extrapolated", study.extrapolated)
     for model, id in literature.items():
         row(model, "literature", printed, f"{id}.")
     notebook.table(rows)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ... import theory
 from ...checks import degree_range, whole_number
-from ...scaling import Estimate, local_slopes
+from ...scaling import Estimate, NotEnoughData, local_slopes
 from ...substrates.er import ErdosRenyi
 from ..notebook import Job
 from ..plots import degree_label
@@ -112,20 +112,38 @@ class Hybrid(_OnErdosRenyi):
     """The jump."""
 
     name, page, kind, published_K = "er_hybrid", "fig5_er_hybrid", "hybrid", 3
-    offsets = np.arange(-10, 10.1, 2)
+    offsets, corrections = np.arange(-10, 10.1, 2), (1 / 3, 1 / 6)
 
     def width(self, n: int) -> float:
         return n ** (-1 / 2)
+
+    @cached_property
+    def extrapolated(self) -> dict[str, Estimate]:  # type: ignore[override]
+        far = FarHybrid(self.run, self.K)
+        vars(far)["correction"] = 1 / 6
+        try:
+            return far.final if self.published_K == self.K else {}
+        except NotEnoughData:
+            return {}
+
+
+class FarHybrid(Hybrid):
+    """The jump at many more sizes and fewer z."""
+
+    name, offsets = "far_hybrid", np.array([-4.0, 4.0])
 
 
 class Tricritical(_OnErdosRenyi):
     """The jump shrunk to a point."""
 
     name, page, kind, published_K = "er_tricritical", "fig6_er_tricritical", "tricritical", 2
-    offsets = np.arange(-4, 8.1, 1.5) - 0.5
+    offsets, corrections = np.arange(-4, 8.1, 1.5) - 0.5, (1 / 3, 1 / 10)
 
 
 def new_class(tricritical: Tricritical, *others: Study) -> dict[str, Estimate]:
     """Test that the tricritical exponents are new, by the smallest gap in γ to the ``others``."""
-    gaps = [abs(tricritical.results["gamma"] - other.results["gamma"]) for other in others]
+    ours, gaps = tricritical.final["gamma"], []
+    for theirs in (other.extrapolated.get("gamma", other.final["gamma"]) for other in others):
+        gaps.append(gap := abs(ours - theirs))
+        gap.systematic = float(np.hypot(ours.systematic, theirs.systematic))
     return {f"{tricritical.name}.new_class": min(gaps, key=lambda gap: gap.value)}

@@ -53,29 +53,27 @@ def valleys(curves: Curves) -> dict[Degrees, Valley | None]:
     }
 
 
+def dip(runs: pd.DataFrame) -> Estimate | None:
+    """How far G first falls and then rises: the smaller of the two, at the q where that is most."""
+    by_q = runs.groupby("q")["G"]
+    G, error = by_q.mean().to_numpy(), by_q.sem().to_numpy()
+    if len(G) < 3 or np.isnan(error).any():
+        return None
+    dips = []
+    for at in range(1, len(G) - 1):
+        rim = min(G[:at].argmax(), at + 1 + G[at + 1 :].argmax(), key=G.__getitem__)
+        dips.append((G[rim] - G[at], np.hypot(error[rim], error[at])))
+    return Estimate(*max(dips))
+
+
 def measure(curves: Mapping[str, Curves]) -> dict[str, Estimate | None]:
-    """The depth of each substrate's deepest valley, and the reentrance of K = 4 on the lattice."""
-    found = {name: valleys(by_K) for name, by_K in curves.items()}
+    """Each substrate's deepest `dip`, and that of K = 4 on the lattice, which is its reentrance."""
     effects: dict[str, Estimate | None] = {}
     for name in ("er", "cubic", "polymer", "condmat"):
-        deepest = max(filter(None, found.get(name, {}).values()), key=_depth, default=None)
-        effects[f"valley.{name}"] = Estimate(deepest.depth, deepest.error) if deepest else None
-    gap = found.get("cubic", {}).get(4)
-    effects["cubic.reentrance"] = _reentrance(curves["cubic"][4], gap) if gap else None
-    return effects
-
-
-def _depth(valley: Valley) -> float:
-    return valley.depth
-
-
-def _reentrance(runs: pd.DataFrame, gap: Valley) -> Estimate:
-    """The lower of the highest G on each side of the valley, minus G in it."""
-    G = runs.groupby("q")["G"].agg(["mean", "sem"])
-    before = G["mean"].loc[: gap.q_valley].idxmax()
-    side = G.loc[[before, gap.q_hill], "mean"].idxmin()
-    error = np.hypot(G.loc[side, "sem"], G.loc[gap.q_valley, "sem"])
-    return Estimate(G.loc[side, "mean"] - gap.G_valley, error)
+        dips = filter(None, (dip(runs) for K, runs in curves.get(name, {}).items() if K))
+        effects[f"valley.{name}"] = max(dips, key=lambda one: one.value, default=None)
+    reentrant = curves.get("cubic", {}).get(4)
+    return effects | {"cubic.reentrance": None if reentrant is None else dip(reentrant)}
 
 
 def _substrate(name: str, part: Mapping[str, Any]) -> Substrate:

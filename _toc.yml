@@ -26,6 +26,7 @@ parts:
       - file: book/explorer
       - file: notebooks/beyond_exponents
       - file: notebooks/beyond_remarks
+      - file: notebooks/beyond_fronts
   - caption: Use it yourself
     chapters:
       - file: book/guide

@@ -51,7 +51,8 @@ class Study(ABC):
         sizes: Sequence[int] | None = None,
         samples: int | Sequence[int] | None = None,
     ) -> None:
-        self.run, self.K, plan = run, K, run.settings(self.name)
+        self.run, self.K = run, K
+        self.settings = plan = run.settings(self.name)
         self.sizes = [int(size) for size in (plan["sizes"] if sizes is None else sizes)]
         if samples is None:
             planned = np.broadcast_to(plan["samples"], len(plan["sizes"]))
@@ -83,7 +84,7 @@ class Study(ABC):
         self._page.variables = namespace
 
     def changed(self, drop: int = 0, **changes: Any) -> Self:
-        """Return the same study without some small sizes, or with a variable of its page replaced."""
+        """Return the same study without some small sizes, or with its page's variables changed."""
         study, _ = copy.copy(self), self.estimators  # The page's last step, so all of it has run.
         study.sizes, study.samples = self.sizes[drop:], self.samples[drop:]
         if drop:
@@ -126,7 +127,8 @@ class Study(ABC):
         """Return one result's `variants`, for each choice of method."""
         if key.endswith("_fails"):  # A chi-square, which must shrink with the number of sizes.
             return []
-        return [[one[key] for one in kind if key in one] for kind in self.variants.values()]
+        found = [[one.get(key) for one in kind] for kind in self.variants.values()]
+        return [[one for one in kind if isinstance(one, Estimate)] for kind in found]
 
     @property
     def extrapolated(self) -> dict[str, Estimate]:

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ...substrates.cubic import CubicLattice
+from ...substrates.planted import Planted
 from ..notebook import Job
 from ..plots import degree_label
 from .base import Study
@@ -97,3 +98,27 @@ class Discontinuous(_OnLattice):
         offset = planned["halfway"] * np.array(sides, float) ** -planned["decay"]
         width = max((near - far) / (offset[1] - offset[0]), planned["width"] / 4)
         return {"centre": round(near - width * offset[1], 6), "width": round(width, 4)}
+
+
+class Fronts(Study):
+    """Planted fronts round the jump, in slabs twice as deep as wide. Its ``sizes`` are widths."""
+
+    name, control, place = "cubic_fronts", "p", _OnLattice.place
+
+    def moved(self, p: Any) -> Any:
+        """Return values of p that suit K = 3, shifted by as much as this K's jump is."""
+        jump = Discontinuous(self.run, self.K)
+        return np.add(p, jump.window["centre"] - self.run.settings(jump.name, "window")["centre"])
+
+    @cached_property
+    def window(self) -> dict[str, Any]:
+        """Where the points lie."""
+        planned = self.run.settings(self.name, "window")
+        return planned | {"centre": self.moved(planned["centre"])}
+
+    def jobs(self) -> list[Job]:
+        offsets = np.array(self.window["offsets"])
+        return [
+            Job(Planted(side, 2 * side), self.K, (1 - self.place(side, offsets)).round(8), samples)
+            for side, samples in zip(self.sizes, self.samples, strict=True)
+        ]

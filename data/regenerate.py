@@ -18,6 +18,8 @@ EXPERIMENT = [
     "substrate",
     "n_nodes",
     "z",
+    "side",
+    "hole",
     "fingerprint",
     "sampler",
     "K_low",
@@ -29,12 +31,13 @@ EXPERIMENT = [
 
 def summarize(store: Path) -> pd.DataFrame:
     """The plan that a store fulfils: a number of samples for each experiment and q."""
-    by_point = ks.read_store(store).groupby([*EXPERIMENT, "q"], dropna=False)
+    point = [*EXPERIMENT, "q"]
+    by_point = ks.read_store(store).reindex(columns=point).groupby(point, dropna=False)
     return by_point.size().reset_index(name="samples")
 
 
 def read_plan() -> pd.DataFrame:
-    kinds = {"K_low": "Int64", "K_high": "Int64"}
+    kinds = dict.fromkeys(["K_low", "K_high", "side", "hole"], "Int64")
     return pd.read_csv(PLAN, dtype=kinds, converters={"q": float})  # To the last bit.
 
 
@@ -52,6 +55,8 @@ def arguments(row: Any) -> dict[str, Any]:
         substrate = ks.ErdosRenyi(row.n_nodes, row.z, explicit=row.sampler == "graph")
     elif row.substrate == "cubic":
         substrate = ks.CubicLattice(round(row.n_nodes ** (1 / 3)))
+    elif row.substrate == "planted":
+        substrate = ks.Planted(int(row.side), row.n_nodes // int(row.side) ** 2, int(row.hole))
     else:
         substrate = networks()[row.fingerprint]
     K = None if pd.isna(row.K_low) else (row.K_low, row.K_high)

@@ -205,7 +205,9 @@ def test_too_little_data_is_said_plainly(name, parameters, message):
 
 def test_the_scorecard_file_and_the_headlines_are_those_of_the_notebooks():
     scores = pd.read_csv(TESTS.parent / "data" / "scorecard.csv", index_col="id")
-    assert list(scores) == ["claim", "paper", "paper_error", "ours", "ours_error", "verdict"]
+    released = ["claim", "paper", "paper_error", "ours", "ours_error", "verdict"]
+    assert list(scores) == [*released, "ours_systematic", "rejected"]
+    assert set(scores.verdict[scores.rejected]) <= {"undecided"}
     assert list(scores.index) == list(verdicts.claims().query("kind != 'literature'").index)
     shown = {path.stem: said(path) for path in NOTEBOOKS}
     assert re.findall(VERDICT, shown["scorecard"]) == list(scores.verdict)
@@ -214,7 +216,7 @@ def test_the_scorecard_file_and_the_headlines_are_those_of_the_notebooks():
     assert "{} agree, {} differ and {} are undecided".format(*counts) in " ".join(readme.split())
     for passage in re.split(r"\n\n|\n- ", readme):
         linked = "".join(shown[name] for name in re.findall(r"\(notebooks/(\w+).ipynb", passage))
-        for figure in re.findall(r"\d\.\d+\(\d+\)", passage):
+        for figure in re.findall(r"\d\.\d+(?:\(\d+\))+", passage):
             assert figure in linked, f"the README has {figure}, but the page that it links does not"
 
 
@@ -225,4 +227,4 @@ def test_the_tables_and_the_scorecard_have_the_numbers_of_a_figures_page(number)
     assert len(rows) >= 4 and set(rows) <= set(said(notebook_path("scorecard")).splitlines())
     table = said(notebook_path("table1_er_exponents" if number < 7 else "table2_cubic_exponents"))
     ours = dict(row.split(" | ")[:3:2] for row in rows)
-    assert f"| {ours['| γ']} | {ours['| ν̄']} |" in table
+    assert f"| {ours['| γ']} | {ours['| ν̄']} |".replace("†", "") in table.replace("†", "")

@@ -12,13 +12,15 @@ def runs(G):
     return pd.DataFrame({"q": q.repeat(3), "sample": [0, 1, 2] * len(G), "G": noisy})
 
 
-def test_the_deepest_valley_and_the_lower_side_are_measured():
-    cubic = {3: runs([1, 0.1, 0.8, 0]), 4: runs([0.4, 0.1, 0.6, 0]), None: runs([0, 0, 1, 1])}
-    effects = sweeps.measure({"cubic": cubic, "er": {2: runs([1, 0.8, 0.3, 0])}})
+def test_a_valley_is_the_smaller_of_a_fall_and_the_rise_after_it():
+    cubic = {3: runs([1, 0.1, 0.8, 0]), 4: runs([0.4, 0.1, 0.6, 0]), None: runs([1, 0, 1, 1])}
+    only = {"er": {2: runs([1, 0.8, 0.3, 0])}, "polymer": {5: runs([0.1, 0.2, 0.5, 0])}}
+    effects = sweeps.measure({"cubic": cubic} | only)
     assert effects["valley.cubic"].value == pytest.approx(0.7)
     assert effects["cubic.reentrance"].value == pytest.approx(0.3)
     assert effects["cubic.reentrance"].error == pytest.approx(0.001 * np.sqrt(2 / 3))
-    assert effects["valley.er"] is effects["valley.condmat"] is None
+    assert effects["valley.er"].value < 0 and effects["valley.polymer"].value < 0
+    assert effects["valley.condmat"] is None
 
 
 def test_one_sample_finds_no_valley():

@@ -33,6 +33,18 @@ def test_qualitative_claims(effect, expected):
     assert verdicts.confirm(Estimate(*effect)).verdict == expected
 
 
+def test_the_systematic_error_counts_and_a_rejected_fit_decides_nothing():
+    ours, reference = Estimate(1.25, 0.05), Estimate(1, 0.05)
+    assert verdicts.compare(ours, reference).verdict == "differs"
+    ours.systematic = 0.15
+    assert verdicts.compare(ours, reference).verdict == "agrees"
+    for value in (1, 2):
+        ours = Estimate(value, 0.05)
+        ours.rejected = True
+        assert verdicts.compare(1 * ours, reference).verdict == "undecided"
+        assert verdicts.confirm(ours).verdict == "undecided"
+
+
 def test_score_chooses_the_rule_by_the_kind_of_claim():
     scores = verdicts.score(
         {

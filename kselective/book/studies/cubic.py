@@ -100,10 +100,10 @@ class Discontinuous(_OnLattice):
         return {"centre": round(near - width * offset[1], 6), "width": round(width, 4)}
 
 
-class Fronts(Study):
+class Fronts(Discontinuous):
     """Planted fronts round the jump, in slabs twice as deep as wide. Its ``sizes`` are widths."""
 
-    name, control, place = "cubic_fronts", "p", _OnLattice.place
+    name = "cubic_fronts"
 
     def moved(self, p: Any) -> Any:
         """Return values of p that suit K = 3, shifted by as much as this K's jump is."""

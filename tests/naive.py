@@ -68,7 +68,8 @@ def assert_follows(observed, law):
     if rare.any():
         counts = np.vstack([counts[~rare], counts[rare].sum(axis=0)])
     assert len(counts) > 1
-    assert stats.chisquare(*counts.T, sum_check=False).pvalue > 1e-4
+    chi2 = (np.diff(counts) ** 2).ravel() @ (1 / counts[:, 1])
+    assert stats.chi2.sf(chi2, len(counts) - 1) > 1e-4
 
 
 def assert_same_law(first, second):

@@ -12,13 +12,16 @@ from .edges import read_table
 from .options import Fault, Options
 from .text import to_text
 
-_TOP = r"\s*(?:[%#].*\s+)*+"  # Comments.
-_GML = r'\s*(?:(?:#|Creator\b|Version\b).*\s+|(?!graph\b)\w+\s+(?:"[^"]*"|\S+)\s+)*+graph\s*\['
-_PRINTED = rf"{_TOP}(?:(?:\w+\()?[\[{{]\s*\(|(?:{TUPLE}, ){{3}}|(?:{BRACKETS}[\s,;]*\n)++.*$)"
-_DIMACS = r"\s*(?:[c%#].*\s+)*+p +[a-z]{2,}\s+\d+\s+\d+\s*\n|\s*<NUMBER OF "
-_LGL = r"\s*(?:(?:# \S+\n+)+(?:[^#\s,;|]+(?: \d*\.\d+)?\n+|[^#\d\s]\S* [-.\d]+\n+)++){2}"
-_COLONS = _TOP + r"(?=\d+ ?:|\w+: [^:\n]*[,[])(?:(?:[\d:]+|\w+ ?:(?: .*)?)\n\s*)++.*$"
-_ARROWS = rf"{_TOP}(?:.*\n)??(?:(?>[^\n,]+?{ARROW})(?:(?!{ARROW}|,\S).)++(?:\n{_TOP}|$))++.*$"
+# (?>(?:...)*) stands for the shorter (?:...)*+, which matches wrongly before Python 3.11.5.
+_TOP = r"\s*(?>(?:[%#].*\s+)*)"  # Comments.
+_GML_KEY = r'(?:#|Creator\b|Version\b).*\s+|(?!graph\b)\w+\s+(?:"[^"]*"|\S+)\s+'
+_GML = rf"\s*(?>(?:{_GML_KEY})*)graph\s*\["
+_PRINTED = rf"{_TOP}(?:(?:\w+\()?[\[{{]\s*\(|(?:{TUPLE}, ){{3}}|(?>(?:{BRACKETS}[\s,;]*\n)+).*$)"
+_DIMACS = r"\s*(?>(?:[c%#].*\s+)*)p +[a-z]{2,}\s+\d+\s+\d+\s*\n|\s*<NUMBER OF "
+_LGL = r"\s*(?:(?:# \S+\n+)+(?>(?:[^#\s,;|]+(?: \d*\.\d+)?\n+|[^#\d\s]\S* [-.\d]+\n+)+)){2}"
+_COLONS = _TOP + r"(?=\d+ ?:|\w+: [^:\n]*[,[])(?>(?:(?:[\d:]+|\w+ ?:(?: .*)?)\n\s*)+).*$"
+_ARROW_LINE = rf"(?>[^\n,]+?{ARROW})(?>(?:(?!{ARROW}|,\S).)+)(?:\n{_TOP}|$)"
+_ARROWS = rf"{_TOP}(?:.*\n)??(?>(?:{_ARROW_LINE})+).*$"
 _METIS = _TOP + r"\d+[ \t]+\d+(?:[ \t]+[01]+(?:[ \t]+\d+)?)?\s*\n"
 
 # The value of format=, the title, the signature and the reader, in the order in which they are
@@ -63,7 +66,7 @@ _TABLES: list[_Format] = [
     ("sif", "SIF", "(?!)", dialects.from_sif),
     ("*", "", _COLONS, dialects.from_colons),
     ("*", "arrows", _ARROWS, dialects.from_arrows),
-    ("", "TGF, with its edges below the #", r"\s*[01]\b.*\n(?:\d+\b.*\n)*+#\s*\n\d", None),
+    ("", "TGF, with its edges below the #", r"\s*[01]\b.*\n(?>(?:\d+\b.*\n)*)#\s*\n\d", None),
     ("", "a multiline adjacency list", r"#.*\n# GMT .*\n.*\n(?:.* 0\n)*.* \d+\n.* \{", None),
 ]
 NAMES = ["edges", "matrix", "adjlist", *(row[0] for row in _FORMATS + _TABLES if row[0].isalpha())]

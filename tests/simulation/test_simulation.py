@@ -51,7 +51,7 @@ def test_other_parameters_get_independent_streams():
         ({"rule": "all"}, "rule"),
         ({"store": 3}, "store"),
         ({"scheduler": "slurm"}, "scheduler"),
-        ({"substrate": nx.path_graph(3)}, "substrate"),
+        ({"substrate": "lattice"}, "substrate"),
     ],
 )
 def test_errors_name_the_argument(change, named):

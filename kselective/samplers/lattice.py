@@ -6,7 +6,6 @@ from .bonds import (
     BONDS,
     SEEN,
     WRAPS,
-    Sites,
     Words,
     degrees_of,
     draw,
@@ -19,7 +18,7 @@ from .clusters import FrontierFull, Search, measure, new_search
 from .instructions import count_bits, is_set, lowest_bit, prefetch
 from .jit import i64, kernel, lean, u64
 from .queue import LOOKAHEAD, SPARE, Queue, compact, draw_to_head
-from .random import Stream, start_stream
+from .random import start_stream
 from .records import NO_LOG, Call, Flag, Log, Rule, Table, note_progress
 
 _WITHOUT_BOND_BACK = ~np.array([8, 16, 32, 1, 2, 4], np.uint8)

@@ -101,7 +101,7 @@ class Study(ABC):
 
     @cached_property
     def variants(self) -> dict[str, list[dict[str, Any]]]:
-        """For each choice of method, what its alternatives give, as far as the data determine it."""
+        """For each choice of method, what its alternatives give, if the data determine it."""
 
         def redo(drop: int = 0, **changes: Callable[[], Any]) -> dict[str, Any]:
             study = None

@@ -1,7 +1,7 @@
 """Time the library beside plain C, other libraries and its own release. Use an idle machine.
 
 Every measurement is a fresh process, so that its peak memory is its own. The contestants take
-turns, round after round, and the median round counts.
+turns, round after round. The best round counts, since other work on a machine only ever adds time.
 """
 
 import argparse
@@ -11,7 +11,6 @@ import os
 import platform
 import random
 import re
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -113,9 +112,7 @@ def main() -> None:
             for job in runs:
                 if turn == 0 or job.arguments[:2] != ("cubic", 1000):
                     runs[job].append(measure(job, folder))
-    results = {
-        job: Result(*map(statistics.median, zip(*done, strict=True))) for job, done in runs.items()
-    }
+    results = {job: min(done) for job, done in runs.items()}
     texts = {name: report(TABLES[name], results) for name in args.tables}
     for name, text in (texts | {"machine": f"{machine}\n"}).items():
         print(text)

@@ -22,6 +22,7 @@ BROWSERS = ("google-chrome", "chromium", "chromium-browser")
 def pytest_configure(config):
     # Where a place is named CondMat is never downloaded, so no test can reach the real address.
     os.environ["KSELECTIVE_CONDMAT"] = str(ROOT / "tests" / "no-condmat-here")
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # The workers fill the cores already.
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -47,10 +47,10 @@ def test_every_page_is_in_the_table_of_contents():
 def test_the_committed_pictures_are_current(draw):
     with plt.rc_context():
         plots.use_style()
-        figure = draw()
+        digest = plots.digest(figure := draw())
     plt.close(figure)
     saved = Image.open(PICTURES["FOLDER"] / f"{draw.__name__}.png").text["digest"]
-    assert plots.digest(figure) == saved, "run `make picture`"
+    assert digest == saved, "run `make picture`"
 
 
 @pytest.mark.parametrize("name", PICTURES["STILLS"])

@@ -61,7 +61,7 @@ def lab(tmp_path):
 
 def test_a_page_opens_renders_and_runs_in_jupyterlab(browser, lab):
     with browser.new_page(viewport={"width": 1400, "height": 9000}) as page:
-        page.set_default_timeout(120_000)
+        page.set_default_timeout(60_000)
         page.route(lambda url: "//127.0.0.1:" not in url, lambda route: route.abort())
         page.goto(lab)
         page.get_by_text("Python 3 (ipykernel) | Idle").wait_for()
@@ -71,7 +71,7 @@ def test_a_page_opens_renders_and_runs_in_jupyterlab(browser, lab):
         page.locator(".jp-CodeCell .cm-content").first.click()
         page.keyboard.press("Control+End")
         page.keyboard.insert_text("\nK=9")
-        page.get_by_role("menuitem", name="Run").click()
-        page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+        page.locator(".lm-MenuBar").get_by_text("Run", exact=True).click()
+        page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
         page.get_by_text("Removals in all: 0.").wait_for()  # No node has nine neighbours.
         assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0

@@ -1,7 +1,7 @@
 """Every notebook three ways: against its saved outputs, from nothing, and with other physics."""
 
+import inspect
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -12,6 +12,7 @@ import papermill
 import pytest
 
 from kselective.book import verdicts
+from kselective.book.studies import display
 
 TESTS = Path(__file__).parent
 NOTEBOOKS = sorted((TESTS.parent / "notebooks").glob("*.ipynb"))
@@ -76,9 +77,16 @@ def test_saved_outputs_are_reproduced_from_the_stored_realizations(path, store):
     assert not list(store.rglob("*.parquet")), "the book preset had to simulate"
 
 
+@pytest.fixture
+def shared_store(tmp_path_factory, worker_id):
+    """Empty when the tests start. The tables find in it what the figures' pages have simulated."""
+    folder = tmp_path_factory.getbasetemp()
+    return str((folder if worker_id == "master" else folder.parent) / "quick")
+
+
 @every_notebook
-def test_quick_preset(path, store):
-    text = rerun(path, preset="quick", store=str(store))
+def test_quick_preset(path, shared_store):
+    text = rerun(path, preset="quick", store=shared_store)
     assert "stops here" not in text
     assert len(outputs("out.ipynb", "image/png")) == len(outputs(path, "image/png"))
 
@@ -88,10 +96,11 @@ def test_quick_preset(path, store):
     [p for p in NOTEBOOKS if {"K", "z"} & set(defaults(p)) and p.stem[:4] not in ("fig4", "fig5")],
     ids=lambda path: path.stem,  # Those two have stricter tests below.
 )
-def test_other_physics(path):
+def test_other_physics(path, shared_store):
     usual = defaults(path)
     other = {"K": "4" if usual.get("K") == "3" else "3", "z": "6"}
-    text = rerun(path, preset="quick", **{name: other[name] for name in other if name in usual})
+    other = {name: other[name] for name in other if name in usual}
+    text = rerun(path, preset="quick", store=shared_store, **other)
     assert text or outputs("out.ipynb", "image/png")
     assert not re.search(VERDICT, text), "a verdict on physics not the paper's"
 
@@ -136,25 +145,23 @@ def test_a_curve_scaled_by_five_percent_fails():
         larger = f"{curve}.set_ydata(1.05 * {curve}.get_ydata())"
         cell.source = cell.source.replace("plots.show(", f"{larger}\nplots.show(", 1)
 
-    with pytest.raises(
-        AssertionError, match=r"(?s)Cell outputs differ.*Fig. 1, panel \(a\) changed"
-    ):
+    with pytest.raises(AssertionError, match=r"(?s)Cell outputs differ.*Fig. 1.1, panel 1 changed"):
         check_saved_outputs(changed_copy("fig1_model.ipynb", scale))
 
 
-def test_a_change_to_the_drawing_code_fails_and_names_its_panels(tmp_path, monkeypatch):
-    copy = shutil.copytree(TESTS.parent / "kselective", tmp_path / "kselective")
-    for folder in ("data", "notebooks"):
-        (tmp_path / folder).symlink_to(TESTS.parent / folder)
-    source = (display := copy / "book" / "studies" / "display.py").read_text()
+def test_a_change_to_the_drawing_code_fails_and_names_its_panels():
+    source = inspect.getsource(display.power_law)
     source = source.replace('xscale="log", yscale="log", xlabel="$N$"', 'xlabel="$L$"')
-    display.write_text(source.replace("= {fit.exponent}$", "= {2 * fit.exponent}$"))
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
-    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")  # Compiling the copy would take longer.
+    source = source.replace("= {fit.exponent}$", "= {2 * fit.exponent}$")
+
+    def redefine(cell):
+        if "setup" in cell.metadata.get("tags", ()):
+            cell.source += f"\nexec({source!r}, vars(display))"
+
     with pytest.raises(AssertionError) as failure:
-        check_saved_outputs(notebook_path("fig4_er_continuous"))
+        check_saved_outputs(changed_copy("fig4_er_continuous.ipynb", redefine))
     report = str(failure.value)
-    assert all(f"Fig. 4, panel ({letter}) changed" in report for letter in "abc")
+    assert all(f"Fig. 4, panel ({letter}) changed" in report for letter in "abc"), report
     for line in "x axis: $L$, linear", "y axis: $G(z_c)$, linear", r"\beta/\bar\nu = -0.66":
         assert re.search(rf"\+ Fig. 4, panel \(b\) .*{re.escape(line)}", report), line
 

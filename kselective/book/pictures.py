@@ -23,7 +23,8 @@ def network(ax: Axes, edges: NDArray[Any], component: NDArray[Any]) -> None:
     """Draw nodes by their ``component`` (0 the largest, -1 removed), placed by springs."""
     edges = edges[(component[edges] >= 0).all(axis=1)]
     igraph.set_random_number_generator(random.Random(0))
-    places = np.array(igraph.Graph(len(component), edges.tolist()).layout("fr", grid=False).coords)
+    graph = igraph.Graph(len(component), edges.tolist())
+    places = np.array(graph.layout("fr", grid=False, niter=200).coords)
     igraph.set_random_number_generator(random)
     x, y = places.T
     ax.scatter(x[component < 0], y[component < 0], 7, "0.7", marker="x", linewidths=0.6)

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.stats import chi2 as chi2_law
+from scipy.special import chdtrc
 
 from .curves import summit
 from .estimate import Estimate, NotEnoughData, draws_of
@@ -191,7 +191,7 @@ def _least_squares(terms: NDArray, data: NDArray, errors: NDArray) -> tuple[NDAr
 
 
 def _result(draws: NDArray[np.float64], chi2: float, dof: int, what: str) -> Estimate:
-    rejected = bool(chi2_law.sf(chi2, dof) < 0.01)
+    rejected = bool(chdtrc(dof, chi2) < 0.01)
     stretch = np.sqrt(chi2 / dof) if rejected else 1
     result = Estimate.from_draws(draws[0] + stretch * (draws - draws[0]), what)
     result.rejected = rejected

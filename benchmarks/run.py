@@ -1,7 +1,7 @@
 """Time the library beside plain C, other libraries and its own release. Use an idle machine.
 
 Every measurement is a fresh process, so that its peak memory is its own. The contestants take
-turns, round after round. The best round counts, since other work on a machine only ever adds time.
+turns, round after round, and the median round counts.
 """
 
 import argparse
@@ -11,6 +11,7 @@ import os
 import platform
 import random
 import re
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -109,10 +110,12 @@ def main() -> None:
         warm_up(list(runs), folder)
         for turn in range(args.rounds):
             print(f"Round {turn + 1} of {args.rounds}", file=sys.stderr)
-            for job in runs:
+            for job in sorted(runs, key=lambda job: str(job.arguments)):  # Rivals run together.
                 if turn == 0 or job.arguments[:2] != ("cubic", 1000):
                     runs[job].append(measure(job, folder))
-    results = {job: min(done) for job, done in runs.items()}
+    results = {
+        job: Result(*map(statistics.median, zip(*done, strict=True))) for job, done in runs.items()
+    }
     texts = {name: report(TABLES[name], results) for name in args.tables}
     for name, text in (texts | {"machine": f"{machine}\n"}).items():
         print(text)

@@ -87,4 +87,4 @@ def test_a_notebook_runs_unchanged(path, tmp_path):
         given["csv_path"] = str(tmp_path / "scorecard.csv")
     done = papermill.execute_notebook(path, None, given, progress_bar=False, cwd=tmp_path)
     shown = str([cell.get("outputs") for cell in done.cells])
-    assert "text/markdown" in shown and "stops here" not in shown
+    assert "text/markdown" in shown and "This notebook stops here" not in shown

@@ -52,7 +52,7 @@ def test_stored_rows_can_be_recomputed_exactly(script, stored):
         (stored.fingerprint != ks.datasets.CondMat().fingerprint)
         & ((stored.sampler != "lattice") | (stored.n_nodes <= 215**3))
     ]
-    shuffled = usable.sample(frac=0.1, random_state=0)
+    shuffled = usable.sample(frac=1, random_state=0)
     kinds = shuffled.groupby(["substrate", "K_low", "K_high", "rule"], dropna=False)
     assert_recomputed(kinds.head(3), script.arguments)
 

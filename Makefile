@@ -40,7 +40,7 @@ data: .venv/has-notebooks
 
 # Each target installs its own extra of pyproject.toml, at the versions in requirements.txt.
 .venv/has-%: requirements.txt pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check -c requirements.txt -e ".[$*]"
+	$(BIN)/pip install --quiet --disable-pip-version-check $(PIP_ARGS) -c requirements.txt -e ".[$*]"
 	touch $@
 
 $(BIN)/pip:

@@ -4,6 +4,7 @@ import runpy
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from pandas.testing import assert_frame_equal
 
@@ -12,25 +13,23 @@ import kselective as ks
 DATA = Path(__file__).parents[1] / "data"
 CONDMAT = DATA.parents[1] / "shared" / "data" / "ca-CondMat.txt.gz"
 
-pytestmark = pytest.mark.xdist_group("data")
-
 
 @pytest.fixture(scope="module")
 def script():
     return SimpleNamespace(**runpy.run_path(str(DATA / "regenerate.py")))
 
 
-@pytest.fixture(scope="module")
-def stored():
-    return ks.read_store(DATA / "realizations")
-
-
-def assert_recomputed(rows, arguments):
-    assert len(rows)
-    for row in rows.itertuples():
-        run = ks.trace(**arguments(row), q=row.q, sample=row.sample)
+def assert_recomputed(plan, arguments):
+    """Compute one realization of each line of the plan again, and compare it with the store."""
+    assert len(plan)
+    rng = np.random.default_rng(0)
+    for line in plan.itertuples():
+        call, sample = arguments(line) | {"q": line.q}, int(rng.integers(line.samples))
+        kept = call | {"samples": sample + 1, "store": DATA / "realizations"}
+        assert ks.estimate(**kept).missing == 0
+        row, run = ks.simulate(**kept).iloc[sample], ks.trace(**call, sample=sample)
         assert run.removed == row.removed
-        assert run.G == row.G or row.substrate == "planted"
+        assert line.substrate == "planted" or run.G == row.G
 
 
 def test_the_plan_lists_exactly_what_is_stored(script):
@@ -46,11 +45,12 @@ def test_data_stays_under_40_megabytes():
     assert sum(path.stat().st_size for path in DATA.rglob("*")) < 40e6
 
 
-def test_stored_rows_can_be_recomputed_exactly(script, stored):
-    """Three rows of every sampler, K and rule, save lattices too large for a quick test."""
-    usable = stored[
-        (stored.fingerprint != ks.datasets.CondMat().fingerprint)
-        & ((stored.sampler != "lattice") | (stored.n_nodes <= 215**3))
+def test_stored_rows_can_be_recomputed_exactly(script):
+    """Three rows of every substrate, K and rule, save those too large for a quick test."""
+    plan = script.read_plan()
+    largest = np.where(plan.sampler == "lattice", 215**3, 10**9)
+    usable = plan[
+        (plan.fingerprint != ks.datasets.CondMat().fingerprint) & (plan.n_nodes <= largest)
     ]
     shuffled = usable.sample(frac=1, random_state=0)
     kinds = shuffled.groupby(["substrate", "K_low", "K_high", "rule"], dropna=False)
@@ -60,7 +60,7 @@ def test_stored_rows_can_be_recomputed_exactly(script, stored):
 @pytest.mark.skipif(
     not CONDMAT.exists(), reason="CondMat is not in a shared folder beside this one"
 )
-def test_stored_condmat_rows_can_be_recomputed_exactly(script, stored):
-    network = ks.datasets.condmat(CONDMAT)
-    rows = stored[stored.fingerprint == network.fingerprint].sample(10, random_state=0)
+def test_stored_condmat_rows_can_be_recomputed_exactly(script):
+    network, plan = ks.datasets.condmat(CONDMAT), script.read_plan()
+    rows = plan[plan.fingerprint == network.fingerprint].sample(10, random_state=0)
     assert_recomputed(rows, lambda row: script.arguments(row) | {"substrate": network})

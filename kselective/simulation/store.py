@@ -6,6 +6,7 @@ any damage shows.
 """
 
 import contextlib
+import functools
 import hashlib
 import json
 import os
@@ -198,10 +199,16 @@ def _read_file(path: Path) -> _File:
         raise StoreError(f"{path} has format {header['format_version']}; upgrade kselective")
     if path.parent.name != _folder_name(header):
         raise StoreError(f"{path} belongs in {_folder_name(header)}. {remedy}")
-    names = [name for name in file.schema.names if name not in _PARAMETERS | header]
+    return _File(header, _decode(content, frozenset(_PARAMETERS | header)))
+
+
+@functools.lru_cache(maxsize=1)  # The calls of a sweep ask for one file many times in a row.
+def _decode(content: bytes, skipped: frozenset[str]) -> pd.DataFrame:
+    file = pq.ParquetFile(pa.BufferReader(content))
+    names = [name for name in file.schema.names if name not in skipped]
     table = file.read(names, use_threads=False)
     filled = {name: table[name].to_numpy() for name in names if not table[name].null_count}
-    return _File(header, pd.DataFrame(filled))
+    return pd.DataFrame(filled)
 
 
 def _merge(files: dict[Path, _File]) -> pd.DataFrame:

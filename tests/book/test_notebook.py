@@ -57,15 +57,15 @@ def test_a_misspelled_parameter_stops_the_run(papermill):
     assert shown == ["[]"]
 
 
-@pytest.mark.parametrize(
-    ("cell", "reason"), [("run.stop('No such point.')", "No such point."), ("1 / 0", "by zero")]
-)
-def test_stopping_is_no_error_and_can_be_undone(papermill, cell, reason):
-    process, shown = papermill([cell, "raise SystemError", PARAMETERS, "print(6 * 7)"])
+def test_stopping_is_no_error_and_can_be_undone(papermill):
+    stops = {"run.stop('No such point.')": "No such point.", "1 / 0": "by zero"}
+    after = ["raise SystemError", PARAMETERS, "print(6 * 7)"]
+    process, shown = papermill([cell for stop in stops for cell in (stop, *after)])
     assert process.returncode == 0
-    assert reason in shown[0] and "traceback" not in shown[0]
-    assert "Skipped" in shown[1]
-    assert "42" in shown[3]
+    for reason, start in zip(stops.values(), (0, 4), strict=True):
+        assert reason in shown[start] and "traceback" not in shown[start]
+        assert "Skipped" in shown[start + 1]
+        assert "42" in shown[start + 3]
 
 
 def test_which_stores_each_preset_uses(tmp_path, monkeypatch):

@@ -9,10 +9,10 @@ from pandas.testing import assert_frame_equal
 import kselective as ks
 
 
-def by_hand(side, depth, hole, K, q, rng):
+def by_hand(grid, side, depth, hole, K, q, rng):
     """The sites swept, whether half of all went, and the unevenness of the upper half."""
-    graph = nx.grid_graph([side, side, depth], periodic=True)  # Its nodes are (z, y, x).
-    graph.remove_edges_from([edge for edge in graph.edges if rng.random() < q])
+    graph = nx.empty_graph(grid.nodes)
+    graph.add_edges_from(edge for edge in grid.edges if rng.random() >= q)
     _, before = naive.prune(graph, K, rng)
     graph.remove_nodes_from([n for n in graph if (max(n) < hole if hole else n[0] == 0)])
     bonded = {node for node, degree in graph.degree if degree}
@@ -29,7 +29,8 @@ def by_hand(side, depth, hole, K, q, rng):
 )
 def test_same_law_as_a_naive_implementation(side, depth, hole, K, q):
     rng = np.random.default_rng(0)
-    expected = [by_hand(side, depth, hole, K, q, rng) for _ in range(600)]
+    grid = nx.grid_graph([side, side, depth], periodic=True)  # Its nodes are (z, y, x).
+    expected = [by_hand(grid, side, depth, hole, K, q, rng) for _ in range(600)]
     runs = ks.simulate(ks.Planted(side, depth, hole), K, q, 5000)
     naive.assert_same_law(runs[["n_swept", "ran_away", "unevenness"]], expected)
 

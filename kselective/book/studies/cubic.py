@@ -107,8 +107,12 @@ class Fronts(Discontinuous):
 
     def moved(self, p: Any) -> Any:
         """Return values of p that suit K = 3, shifted by as much as this K's jump is."""
+        return np.add(p, self._shift)
+
+    @cached_property
+    def _shift(self) -> float:
         jump = Discontinuous(self.run, self.K)
-        return np.add(p, jump.window["centre"] - self.run.settings(jump.name, "window")["centre"])
+        return jump.window["centre"] - self.run.settings(jump.name, "window")["centre"]
 
     @cached_property
     def window(self) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Every notebook three ways: against its saved outputs, from nothing, and with other physics."""
 
 import inspect
+import os
 import re
 import subprocess
 import sys
@@ -91,10 +92,14 @@ def test_quick_preset(path, shared_store):
     assert len(outputs("out.ipynb", "image/png")) == len(outputs(path, "image/png"))
 
 
+def takes_other_physics(path):
+    if path.stem[:4] in ("fig4", "fig5") or not {"K", "z"} & set(defaults(path)):
+        return False  # Those two have stricter tests below.
+    return path.stem.startswith(("fig", "your")) or os.environ.get("KSELECTIVE_THOROUGH")
+
+
 @pytest.mark.parametrize(
-    "path",
-    [p for p in NOTEBOOKS if {"K", "z"} & set(defaults(p)) and p.stem[:4] not in ("fig4", "fig5")],
-    ids=lambda path: path.stem,  # Those two have stricter tests below.
+    "path", list(filter(takes_other_physics, NOTEBOOKS)), ids=lambda path: path.stem
 )
 def test_other_physics(path, shared_store):
     usual = defaults(path)

@@ -18,6 +18,20 @@ jobs:
           cache: pip
       - run: bash .ci/run
 
+  # The notebook runs that `make test` leaves out to stay short.
+  thorough:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+          cache: pip
+      - run: make test ARGS="-k 'other_physics or runs_unchanged'"
+        env:
+          KSELECTIVE_THOROUGH: "1"
+
   # The library's tests and one notebook, on the newest Python and on other systems.
   platforms:
     strategy:

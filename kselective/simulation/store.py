@@ -53,7 +53,7 @@ class StoreError(OSError):
 
 class _File(NamedTuple):
     header: dict[str, Any]
-    rows: pd.DataFrame
+    content: bytes
 
 
 def as_folders(store: Folders) -> list[Path]:
@@ -199,21 +199,24 @@ def _read_file(path: Path) -> _File:
         raise StoreError(f"{path} has format {header['format_version']}; upgrade kselective")
     if path.parent.name != _folder_name(header):
         raise StoreError(f"{path} belongs in {_folder_name(header)}. {remedy}")
-    return _File(header, _decode(content, frozenset(_PARAMETERS | header)))
-
-
-@functools.lru_cache(maxsize=1)  # The calls of a sweep ask for one file many times in a row.
-def _decode(content: bytes, skipped: frozenset[str]) -> pd.DataFrame:
-    file = pq.ParquetFile(pa.BufferReader(content))
-    names = [name for name in file.schema.names if name not in skipped]
-    table = file.read(names, use_threads=False)
-    filled = {name: table[name].to_numpy() for name in names if not table[name].null_count}
-    return pd.DataFrame(filled)
+    return _File(header, content)
 
 
 def _merge(files: dict[Path, _File]) -> pd.DataFrame:
+    skipped = frozenset(_PARAMETERS).union(*(file.header for file in files.values()))
+    return _rows(tuple((path, file.content) for path, file in files.items()), skipped)
+
+
+@functools.lru_cache(maxsize=1)  # The calls of a sweep ask for the same files many times in a row.
+def _rows(files: tuple[tuple[Path, bytes], ...], skipped: frozenset[str]) -> pd.DataFrame:
     """Two processes may have computed the same row. They must agree."""
-    frames = {path: file.rows for path, file in files.items()}
+    frames = {}
+    for path, content in files:
+        file = pq.ParquetFile(pa.BufferReader(content))
+        names = [name for name in file.schema.names if name not in skipped]
+        table = file.read(names, use_threads=False)
+        filled = {name: table[name].to_numpy() for name in names if not table[name].null_count}
+        frames[path] = pd.DataFrame(filled)
     if len(frames) < 2:
         return next(iter(frames.values()), pd.DataFrame())
     rows = pd.concat(frames, names=["file", None]).drop_duplicates()

@@ -16,7 +16,7 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
-      - run: bash .ci/run
+      - run: PYTHON=python bash .ci/run
 
   # The notebook runs that `make test` leaves out to stay short.
   thorough:

@@ -6,6 +6,7 @@ import http.server
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 import threading
@@ -23,6 +24,8 @@ def pytest_configure(config):
     # Where a place is named CondMat is never downloaded, so no test can reach the real address.
     os.environ["KSELECTIVE_CONDMAT"] = str(ROOT / "tests" / "no-condmat-here")
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # The workers fill the cores already.
+    # A script's background job starts with Ctrl-C ignored, and the tests of it would never end.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -25,6 +25,7 @@ def pytest_configure(config):
     os.environ["KSELECTIVE_CONDMAT"] = str(ROOT / "tests" / "no-condmat-here")
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # The workers fill the cores already.
     # A script's background job starts with Ctrl-C ignored, and the tests of it would never end.
+    # This also restores it for the programs that the tests start.
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 

@@ -149,7 +149,6 @@ def test_ctrl_c_keeps_the_finished_realizations_and_the_old_output(run, folder):
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
     ) as process:
         while process.poll() is None and not re.search(r"\| [1-9]\d*/", process.stderr.readline()):
             continue

@@ -39,8 +39,7 @@ def computed(monkeypatch):
 def start(folder, samples):
     """A run in another process, which saves often."""
     script = f"""
-import signal, kselective as ks, kselective.simulation.runs
-signal.signal(signal.SIGINT, signal.default_int_handler)
+import kselective as ks, kselective.simulation.runs
 kselective.simulation.runs._SAVE_EVERY = 0.1
 ks.simulate(ks.CubicLattice(12), 4, [0.6, 0.65], {samples}, workers=1, store={str(folder)!r})
 """

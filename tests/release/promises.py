@@ -86,12 +86,33 @@ def fronts():
     return hashes
 
 
+def later_substrates():
+    """The same for the other lattices, and for configuration models."""
+    substrates = {
+        "square": ks.HypercubicLattice(30, 2),
+        "triangular": ks.TriangularLattice(30),
+        "4d": ks.HypercubicLattice(6, 4),
+        "5d": ks.HypercubicLattice(4, 5),
+        "planted4d": ks.Planted(6, 12, dimension=4),
+        "small configuration": ks.ConfigurationModel(500, ks.theory.regular(6)),
+        "large configuration": ks.ConfigurationModel(10**6, [0, 0.2, 0.3, 0.1, 0.4]),
+    }
+    hashes = {}
+    for name, substrate in substrates.items():
+        for K in 3, (2, 3), None:
+            runs = ks.simulate(substrate, K, [0.05, 0.35], 4, seed=7, progress=False)
+            text = json.dumps(runs.to_dict("list"))
+            hashes[f"{name}, K = {K}"] = hashlib.sha256(text.encode()).hexdigest()[:16]
+    return hashes
+
+
 if __name__ == "__main__":
     promises = {
         "names": documented(Path("book/api.md").read_text(encoding="utf-8")),
         "flags": {command: flags(command) for command in ("sweep", "theory")},
         "realizations": realizations(),
         "fronts": fronts(),
+        "later_substrates": later_substrates(),
     }
     lines = [
         f" {json.dumps(part)}: {{\n"

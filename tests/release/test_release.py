@@ -9,17 +9,22 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import nbformat
+import pandas as pd
 import papermill
 import pytest
 from running import case
 
 import kselective as ks
+from kselective.book import read_results
 
 HERE = Path(__file__).parent
 IN_CI = {
     "09229ca": ("fig5_er_hybrid", "fig8_cubic_discontinuous", "your_network"),
     "66da893": ("fig4_er_continuous", "fig7_cubic_continuous", "your_network"),
+    "45c475e": ("fig5_er_hybrid", "fig6_er_tricritical", "your_network"),
 }
+# These pages only pass on the results of others, which they get from today's pages.
+SUMMARIES = ("table1_er_exponents", "table2_cubic_exponents", "scorecard")
 PROMISED = {name: json.loads((HERE / name / "promises.json").read_bytes()) for name in IN_CI}
 NOTEBOOKS = sorted(HERE.glob("*/notebooks/*.ipynb"))
 every_release = pytest.mark.parametrize("release", IN_CI)
@@ -52,7 +57,8 @@ def test_a_seed_gives_the_same_realization():
     realizations = today.realizations()
     for promised in PROMISED.values():
         assert realizations == promised["realizations"]
-    assert today.fronts() == PROMISED["66da893"]["fronts"]
+    assert today.fronts() == PROMISED["66da893"]["fronts"] == PROMISED["45c475e"]["fronts"]
+    assert today.later_substrates() == PROMISED["45c475e"]["later_substrates"]
 
 
 def test_format_1_opens_whole_answers_and_grows(tmp_path):
@@ -94,6 +100,21 @@ def test_a_store_with_fronts_opens_whole_answers_and_grows(tmp_path):
     assert len(ks.read_store(folder)) == 36
 
 
+def test_a_store_of_the_later_substrates_opens_whole_answers_and_grows(tmp_path):
+    folder = shutil.copytree(HERE / "45c475e" / "store", tmp_path / "store")
+    rows = ks.read_store(folder)
+    lattices = ks.TriangularLattice(9), ks.HypercubicLattice(4, 4), ks.Planted(4, 8, 2, 4)
+    large = ks.ConfigurationModel(10**6, ks.theory.regular(6))
+    for substrate in *lattices, large, ks.ConfigurationModel(90, [0, 0.5, 0, 0.5]):
+        assert ks.estimate(substrate, 4, 0.3, 4, store=folder).missing == 0
+        grown = ks.simulate(substrate, 4, 0.3, 6, store=folder)
+        assert grown.equals(ks.simulate(substrate, 4, 0.3, 6))
+        stored = rows[rows.n_nodes == substrate.n_nodes]
+        assert stored.removed.tolist() == grown.removed.tolist()[:4]
+    ks.compact_store(folder)
+    assert len(ks.read_store(folder)) == 30
+
+
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=label)
 def test_all_that_a_notebook_imports_is_there(path):
     cells = nbformat.read(path, 4).cells
@@ -117,6 +138,24 @@ def test_a_notebook_runs_unchanged(path, tmp_path):
     given = {"store": str(tmp_path)}
     if path.stem == "scorecard":
         given["csv_path"] = str(tmp_path / "scorecard.csv")
-    done = papermill.execute_notebook(path, None, given, progress_bar=False, cwd=tmp_path)
+    out = tmp_path / "out.ipynb"
+    done = papermill.execute_notebook(path, out, given, progress_bar=False, cwd=tmp_path)
     shown = str([cell.get("outputs") for cell in done.cells])
     assert "text/markdown" in shown and "This notebook stops here" not in shown
+    if path.parts[-3] == "45c475e" and path.stem not in SUMMARIES:
+        assert_numbers_are_as_released(path.stem, read_results(out))
+
+
+def assert_numbers_are_as_released(page, found):
+    """Each is within a fiftieth of its error, or of its own size if it is an error."""
+    released = pd.read_csv(HERE / "45c475e" / "results.csv", index_col="name")
+    released = released[released.page == page]
+    found = found.set_index("name")
+    assert list(found.index) == list(released.index)
+    for name, before in released.iterrows():
+        now = found.loc[name]
+        assert now.status == before.status, name
+        assert now.value == pytest.approx(before.value, abs=before.error / 50 + 1e-9), name
+        assert now.error == pytest.approx(before.error, rel=0.02), name
+        slack = max(before.error, before.systematic) / 50
+        assert now.systematic == pytest.approx(before.systematic, abs=slack), name

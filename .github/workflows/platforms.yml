@@ -6,7 +6,7 @@ permissions:
 env:
   LIBRARY_TESTS: >-
     kselective tests/samplers tests/substrates tests/simulation tests/theory tests/scaling
-    tests/reading tests/book tests/test_cli.py
+    tests/reading tests/book tests/cli
   MPLBACKEND: Agg # Windows and macOS would otherwise start a window system for each figure.
 jobs:
   # The library's tests and one notebook, on the newest Python and on other systems.

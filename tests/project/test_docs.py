@@ -12,7 +12,7 @@ from kselective import cli
 
 PAGES = {
     path.name: path.read_text(encoding="utf-8")
-    for path in (Path(__file__).parents[1] / "book").glob("*.md")
+    for path in (Path(__file__).parents[2] / "book").glob("*.md")
 }
 
 

@@ -150,7 +150,7 @@ plots.show(fig, "Two points.", "Fig. 9")
     command = [sys.executable, "-m", "pytest", "-p", "conftest", "-p", "no:cacheprovider", "-q"]
     nbval = subprocess.run(
         [*command, "--nbval", tmp_path / "page.ipynb"],
-        cwd=Path(__file__).parent,
+        cwd=Path(__file__).parents[1],
         capture_output=True,
         text=True,
     )

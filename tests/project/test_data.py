@@ -10,7 +10,7 @@ from pandas.testing import assert_frame_equal
 
 import kselective as ks
 
-DATA = Path(__file__).parents[1] / "data"
+DATA = Path(__file__).parents[2] / "data"
 CONDMAT = DATA.parents[1] / "shared" / "data" / "ca-CondMat.txt.gz"
 
 

@@ -10,7 +10,7 @@ import pytest
 
 from kselective import theory
 
-SCRIPT = runpy.run_path(str(Path(__file__).parents[1] / "book" / "explorer.py"))
+SCRIPT = runpy.run_path(str(Path(__file__).parents[2] / "book" / "explorer.py"))
 
 
 def test_the_table_is_current():

@@ -13,7 +13,7 @@ from scipy import stats
 
 import kselective as ks
 
-BOOK = Path(__file__).parents[1] / "book"
+BOOK = Path(__file__).parents[2] / "book"
 SCRIPT = runpy.run_path(str(BOOK / "play_collapse.py"))
 MEASURED = json.loads(
     SCRIPT["TARGET"].read_text(encoding="utf-8").partition(" = ")[2].rstrip(";\n")

@@ -12,7 +12,7 @@ from PIL import Image
 
 from kselective.book import pictures, plots
 
-SCRIPT = runpy.run_path(str(Path(__file__).parents[1] / "book" / "sphinx_figures.py"))
+SCRIPT = runpy.run_path(str(Path(__file__).parents[2] / "book" / "sphinx_figures.py"))
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from pathlib import Path
 import platformdirs
 import pytest
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 KERNELS = os.environ.get(
     "NUMBA_CACHE_DIR", str(platformdirs.user_cache_path("kselective") / "numba")
 )

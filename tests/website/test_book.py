@@ -15,7 +15,7 @@ from running import case
 
 from kselective.book import plots
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 TOC = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
 PAGES = [TOC["root"], *(entry["file"] for part in TOC["parts"] for entry in part["chapters"])]
 PICTURES = runpy.run_path(str(ROOT / "book" / "picture.py"))

@@ -13,7 +13,7 @@ import nbformat
 import pytest
 from jupyter_client.manager import run_kernel
 
-NOTEBOOKS = Path(__file__).parents[1] / "notebooks"
+NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
 
 
 def test_parameters_as_people_type_them_and_work_after_a_stop():

@@ -14,7 +14,7 @@ from running import NOTEBOOKS, VERDICT, code_cells, defaults, notebook_path, out
 from kselective.book import figures, read_results, verdicts
 from kselective.scaling import Estimate
 
-TESTS = Path(__file__).parent
+TESTS = Path(__file__).parents[1]
 every_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-PAGE = (Path(__file__).parents[1] / "book" / "api.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "book" / "api.md").read_text(encoding="utf-8")
 
 
 def listed():

@@ -128,7 +128,7 @@ def test_an_error_is_one_line_and_comes_before_any_work(run, line, message):
 
 
 def test_a_doubt_about_the_file_is_printed_with_its_flags(run):
-    timed = Path(__file__).parent / "reading" / "cases" / "tij.txt"
+    timed = Path(__file__).parents[1] / "reading" / "cases" / "tij.txt"
     line = f"sweep {shlex.quote(str(timed))} -K 4 --points 2 --samples 2"
     assert re.match(r"kselective: warning: .* --columns A,B, from 1: ", run(line).err)
     assert "warning" not in run(f"{line} --columns 2,3").err

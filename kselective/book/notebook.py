@@ -23,6 +23,7 @@ __all__ = ["Job", "Run", "escape", "say", "setup", "table"]
 
 _Choice = TypeVar("_Choice")
 _COMMON = ("preset", "seed", "store", "scheduler")
+_OPTIONAL = ("export", "workers")  # Earlier releases' notebooks lack them. They change no result.
 _PLACES = ("store", "scheduler", "csv_path", "condmat_path")  # They change no result.
 _NOTE = "kselective-note"  # Names the output at the top of a rerun, so that it can be updated.
 
@@ -48,6 +49,7 @@ class Run:
     parameters: Mapping[str, Any]
     _quoted: list[Any] = field(default_factory=list)
     _record: records.Record = field(default_factory=lambda: records.Record("", {}))
+    workers: int | None = field(default=None, kw_only=True)
 
     @property
     def data(self) -> Path:
@@ -95,7 +97,8 @@ class Run:
         """
         jobs = list(jobs)
         self.quote(jobs, keep=keep)
-        return [ks.simulate(**self._call(job, keep), scheduler=self.scheduler) for job in jobs]
+        where = {"workers": self.workers, "scheduler": self.scheduler}
+        return [ks.simulate(**self._call(job, keep), **where) for job in jobs]
 
     def _call(self, job: Job, keep: bool) -> dict[str, Any]:
         return job._asdict() | {"seed": self.seed, "store": self.stores if keep else self.store}
@@ -156,6 +159,7 @@ class Run:
         if hasattr(scheduler, "scheduler"):  # A Dask client cannot go to another process.
             scheduler = scheduler.scheduler.address
         places = {"store": self.store and str(self.store), "scheduler": scheduler}
+        places["workers"] = self.workers
         return rerun.record_of(page, {"preset": self.preset, "seed": self.seed} | given, places)
 
     def stop(self, reason: str) -> NoReturn:
@@ -213,8 +217,8 @@ def setup(
         Exceptions that end the notebook as :meth:`Run.stop` does, with their message.
     names
         The notebook's own parameters, such as ``"K sizes samples"``. Every notebook has ``preset``,
-        ``seed``, ``store`` and ``scheduler`` too, and may have ``export``. Other variables are
-        left alone.
+        ``seed``, ``store`` and ``scheduler`` too, and may have ``export`` and ``workers``. Other
+        variables are left alone.
     page
         Names the notebook in its record.
     usual
@@ -223,8 +227,7 @@ def setup(
         Advice for someone who gives a parameter that the notebook does not have.
     """
     named = kernel.guess_names(namespace) if names is None else [*_COMMON, *names.split()]
-    if "export" in namespace and "export" not in named:  # Earlier releases' notebooks have none.
-        named.append("export")
+    named += [name for name in _OPTIONAL if name in namespace and name not in named]
     parameters.check_names(kernel.strays(namespace), named, hint)
     missing = [name for name in named if name not in namespace]
     if missing:
@@ -234,7 +237,8 @@ def setup(
         raise ValueError(f"samples must be one number on this page, not {values['samples']}")
     namespace.update(values)
     plots.use_style()
-    export.send_to(values.pop("export", None))  # It changes no result, so the record omits it.
+    export.send_to(values.pop("export", None))
+    workers = values.pop("workers", None)
 
     record = records.Record(page, values)
     if usual is not None:
@@ -242,7 +246,7 @@ def setup(
         physics = [name for name in values if name not in _PLACES]
         record.changed = [name for name in physics if values[name] != own.get(name)]
     preset, seed, store, scheduler = (values[name] for name in _COMMON)
-    run = Run(preset, seed, store, scheduler, values, _record=record)
+    run = Run(preset, seed, store, scheduler, values, _record=record, workers=workers)
     kernel.stop_quietly_on((kernel.Stop, *stop_on), run._stopped)
     if record.changed:
         display(run._note(), raw=True, display_id=_NOTE)

@@ -138,6 +138,7 @@ _PARSERS: dict[str, _Parser] = {
     "z": real_number,
     "zs": _list_of(real_number),
     "seed": whole_number,
+    "workers": _count,
     "samples": _one_or_more(_count),
     **dict.fromkeys(["q", "p"], _one_or_more(_probability)),
     **dict.fromkeys(["n", "N", "L", "side", "size", "points", "networks"], _count),

@@ -50,7 +50,7 @@ def test_conventions(path):
     setup = code_cells(path)[1]
     names = re.search(r'(?s)notebook.setup\(\s*globals.*names="(.*?)"', setup.source)[1].split()
     assert "setup" in setup.metadata.tags
-    assert {*names, "preset", "seed", "store", "scheduler", "export"} == valid
+    assert {*names, "preset", "seed", "store", "scheduler", "export", "workers"} == valid
     assert set(read_results(path).page) == {path.stem}
     assert "other parameters" not in said(path), "`usual` must have the defaults"
     prose = "\n".join(cell.source for cell in notebook.cells).replace("\\\n", "")

@@ -45,9 +45,16 @@ class _OnLattice(Plan):
         settings = super()._settings()
         return settings | {"sizes": [self.side_like(side) for side in settings["sizes"]]}
 
+    def locate(self) -> dict[str, Any]:
+        """Return where the points lie. Unless the preset has this case, a pilot run finds out.
+
+        That stops the page if the lattice has no such transition.
+        """
+        return self.window
+
     @cached_property
     def window(self) -> dict[str, Any]:
-        """Where the points lie: as the preset file says for its case, else where a pilot finds."""
+        """What `locate` returns, found once. A subclass may put its own here."""
         planned = self.run.settings(self.name, "window")
         if self.lattice != "cubic":
             planned |= self.run.settings(self.name, self.lattice)
@@ -58,7 +65,7 @@ class _OnLattice(Plan):
 
     def place(self, side: Any, offset: Any) -> Any:
         """Return the p of an offset in the `window`."""
-        window = self.window
+        window = self.locate()
         return window["centre"] + window["width"] * offset * side ** -window["decay"]
 
     def jobs(self) -> list[Job]:

@@ -10,9 +10,8 @@ from typing import TYPE_CHECKING, Any
 from . import moved, substrates
 
 if TYPE_CHECKING:  # For editors and type checkers, which do not follow __getattr__.
-    from . import scaling, theory
+    from . import scaling, theory, valley
     from .reading import datasets, read_network
-    from .scaling import valley
     from .simulation import (
         Cost,
         Snapshot,

@@ -13,7 +13,7 @@ PATHS = {
     "workers": "simulation.workers",
     "experiment": "simulation.experiment",
     "theory.degrees": "degrees",
-    "valley": "scaling.valley",
+    "scaling.valley": "valley",
     "datasets": "reading.datasets",
     "commands": "cli.commands",
     "drivers": "legacy.drivers",

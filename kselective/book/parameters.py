@@ -1,7 +1,7 @@
 """Turn what people type into values: ``5,16``, ``[1e4, 1e5]``, ``1e6``.
 
-papermill hands most of these over as strings. A parameter's name says what it must be: its last
-word (``er_sizes``) is looked up in ``_PARSERS``, and any other name is read as a Python literal.
+papermill hands most of these over as strings. A parameter's name says what it must be: the name, or
+its last word (``er_sizes``), is looked up in ``_PARSERS``. Any other is read as a Python literal.
 """
 
 import ast
@@ -12,7 +12,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..checks import Degrees, degree_range, real_number, whole_number
-from ..substrates.lattices import LATTICES
+from ..substrates.lattices import HYPERCUBIC, LATTICES
 
 PRESETS = ("book", "quick", "paper")
 
@@ -28,8 +28,6 @@ def parse(name: str, value: object) -> Any:
     [3, 4, (5, 16)]
     """
     word = name.rpartition("_")[2]
-    if name == "y_exponent":
-        return _exponent(value, name)
     if word == "preset":
         return _preset(str(value))
     if word == "Ks" and isinstance(value, str) and re.fullmatch(r"\s*\d+\s*:\s*\d+\s*", value):
@@ -39,7 +37,8 @@ def parse(name: str, value: object) -> Any:
         return None
     if word in ("store", "scheduler", "path", "export", "table"):
         return str(value) if type(value) in (int, float) else value
-    return _PARSERS[word](meant, name) if word in _PARSERS else meant
+    parser = _PARSERS.get(name) or _PARSERS.get(word)
+    return parser(meant, name) if parser else meant
 
 
 def check_names(given: Iterable[str], valid: list[str], hint: str = "") -> None:
@@ -86,7 +85,7 @@ def _degrees(value: object, name: str) -> Degrees:
 
 def _lattice(value: object, name: str) -> str:
     word = re.sub(r"[\W_]|hypercubic|lattice", "", str(value).lower())
-    by_dimension = {"2": "square", "3": "cubic", "4": "4d", "5": "5d"}
+    by_dimension = {str(dimension): name for dimension, name in HYPERCUBIC.items()}
     word = by_dimension.get(word.removesuffix("d"), word)
     if word not in LATTICES:
         message = f"{name} must be one of {', '.join(LATTICES)}, not {value!r}. "
@@ -94,14 +93,18 @@ def _lattice(value: object, name: str) -> str:
     return word
 
 
-def _exponent(value: object, name: str) -> float | None:
+def _exponent(value: object, name: str) -> float:
     """Exponents are often known as fractions, such as -1/8."""
-    if _literal(value) is None:
-        return None
     try:
         return float(Fraction(str(value)))
     except (ValueError, ZeroDivisionError):
         raise ValueError(f"{name} must be a number, such as 0 or -1/8, not {value!r}") from None
+
+
+def _correction(value: object, name: str) -> object:
+    """An exponent, or a word such as ``free``, which the fit itself checks."""
+    is_word = isinstance(value, str) and value.isalpha()
+    return value if is_word else _exponent(value, name)
 
 
 def _count(value: object, name: str) -> int:
@@ -135,6 +138,9 @@ _PARSERS: dict[str, _Parser] = {
     "K": _degrees,
     "Ks": _list_of(_degrees),
     "lattice": _lattice,
+    "x_exponent": _exponent,
+    "y_exponent": _exponent,
+    "correction": _correction,
     "z": real_number,
     "zs": _list_of(real_number),
     "seed": whole_number,

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import theory
 from ..checks import Degrees
-from ..scaling.valley import count_nodes, find_rise, find_valley, giant_share
+from ..valley import count_nodes, find_rise, find_valley, giant_share
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

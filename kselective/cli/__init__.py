@@ -9,6 +9,8 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from ..substrates.lattices import LATTICES
+
 _EXAMPLES = """examples:
   kselective sweep edges.csv -K 4
   kselective sweep edges.csv -K 5:16 -o runs.csv --plot sweep.png
@@ -64,7 +66,7 @@ def _parser() -> _Parser:
     add("--degrees", metavar="WORDS", help=_DEGREES)
 
     add = sweep.add_argument
-    models = "er, configuration, polymer, square, triangular, cubic, 4d and 5d"
+    models = ", ".join(["er", "configuration", "polymer", *LATTICES])
     add("network", metavar="FILE", help=f"a network file, or one of {models}")
     add("-q", "--q", default="0:1", help="a range LOW:HIGH (default 0:1), or a list 0.1,0.2")
     add("--points", default="51", metavar="N", help="values of q in the range (default 51)")

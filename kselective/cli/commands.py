@@ -21,7 +21,7 @@ from ..checks import Degrees, probabilities, whole_number
 from ..degrees import from_words
 from ..substrates import FILES
 from ..substrates.base import Substrate
-from ..substrates.lattices import LATTICES
+from ..substrates.lattices import DIMENSIONS, HYPERCUBIC, LATTICES, side_for
 
 
 def theory(args: Namespace) -> None:
@@ -111,7 +111,7 @@ def _maker(word: str) -> Callable[..., tuple[str, Substrate]] | None:
 
     def lattice(L: int | None = None) -> tuple[str, Substrate]:
         if L is None:
-            L = round(27_000 ** (1 / LATTICES[word](3).dimension))
+            L = side_for(27_000, DIMENSIONS[word])
         return f"{word.capitalize()} lattice", LATTICES[word](L)
 
     if word not in ("er", "cubic", "polymer") and Path(word).is_file():
@@ -119,7 +119,7 @@ def _maker(word: str) -> Callable[..., tuple[str, Substrate]] | None:
     if word in LATTICES:
         return lattice
     if word == "hypercubic":
-        raise ValueError("name the lattice by its dimension: square, cubic, 4d or 5d")
+        raise ValueError(f"name the lattice by its dimension: {', '.join(HYPERCUBIC.values())}")
     if word in FILES.values():
         return getattr(import_module(f"kselective.substrates.{word}"), "for_command", None)
     return None

@@ -10,9 +10,9 @@ from ..checks import whole_number
 from ..samplers import bonds, lattice
 from ..samplers.records import Call, Rule
 from .base import Substrate
+from .lattices import HYPERCUBIC
 
 MOST_SITES = 2**32 - 2**10  # A site's number fits in 32 bits.
-NAMES = {2: "square", 3: "cubic", 4: "4d", 5: "5d"}
 
 
 class Lattice(Substrate):
@@ -44,7 +44,7 @@ class Lattice(Substrate):
 
     @property
     def key(self) -> dict[str, Any]:
-        name = "triangular" if self.diagonal else NAMES[self.dimension]
+        name = "triangular" if self.diagonal else HYPERCUBIC[self.dimension]
         return {"substrate": name, "sampler": "lattice"}
 
     @property

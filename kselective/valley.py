@@ -15,8 +15,8 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
-from ..checks import real_number, whole_number
-from .estimate import Estimate, NotEnoughData
+from .checks import real_number, whole_number
+from .scaling.estimate import Estimate, NotEnoughData
 
 
 @dataclass(frozen=True)

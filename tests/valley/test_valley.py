@@ -5,7 +5,7 @@ from scipy import stats
 
 import kselective as ks
 from kselective.scaling import NotEnoughData
-from kselective.scaling.valley import (
+from kselective.valley import (
     count_nodes,
     exact_rise,
     find_rise,

@@ -95,8 +95,9 @@ def _lattice(value: object, name: str) -> str:
 
 def _exponent(value: object, name: str) -> float:
     """Exponents are often known as fractions, such as -1/8."""
+    above, slash, below = str(value).partition("/")
     try:
-        return float(Fraction(str(value)))
+        return float(Fraction(above) / Fraction(below if slash else 1))
     except (ValueError, ZeroDivisionError):
         raise ValueError(f"{name} must be a number, such as 0 or -1/8, not {value!r}") from None
 

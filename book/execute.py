@@ -10,6 +10,8 @@ import nbformat
 import runner
 from nbformat import NotebookNode
 
+from kselective.writing import replacing
+
 NOTEBOOKS = Path(__file__).parents[1] / "notebooks"
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
@@ -41,9 +43,8 @@ def save(path: Path, notebook: NotebookNode) -> None:
             for output in [output for output in cell.outputs if output.get("name") == "stderr"]:
                 print(output.text, file=sys.stderr)
                 cell.outputs.remove(output)
-    partial = path.with_suffix(".partial")  # Ctrl-C must not leave half a notebook.
-    nbformat.write(notebook, partial)
-    partial.replace(path)
+    with replacing(path) as partial:  # Ctrl-C must not leave half a notebook.
+        nbformat.write(notebook, partial)
 
 
 def main(names: list[str]) -> None:

@@ -1,13 +1,13 @@
 """The arXiv Condensed Matter collaboration network, which is downloaded rather than shipped."""
 
 import os
-import tempfile
 from pathlib import Path
 from typing import Any
 
 import platformdirs
 
 from ..substrates.network import Network
+from ..writing import replacing
 from . import read_network
 
 _URL = "https://snap.stanford.edu/data/ca-CondMat.txt.gz"
@@ -96,9 +96,6 @@ def _download(file: Path) -> Network:
     import pooch  # Slow to import, and needed once in the life of an installation.
 
     file.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=file.parent) as folder:
-        partial = Path(folder) / file.name
+    with replacing(file) as partial:
         pooch.HTTPDownloader(timeout=30)(_URL, str(partial), None)
-        network = _read(partial)
-        partial.replace(file)
-    return network
+        return _read(partial)

@@ -8,15 +8,12 @@ Windows refuses to rename, replace or delete a file that any program has open, a
 is being deleted. Both come as a PermissionError.
 """
 
-import contextlib
 import functools
 import hashlib
 import json
 import os
-import time
-import uuid
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
@@ -24,8 +21,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from ..writing import check_writable, patiently, replacing
+
 FORMAT_VERSION = 1
-_PAUSES = (0.01, 0.03, 0.1, 0.3, 1, 3)  # Seconds to wait for a file that is in use.
 
 Folders: TypeAlias = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None
 
@@ -88,8 +86,7 @@ def prepare(store: Path, parameters: dict[str, Any]) -> None:
     folder = store / _folder_name(parameters)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with _temporary_name(folder) as trial:
-            trial.touch()  # On Windows, os.access calls every folder writable.
+        check_writable(folder)
     except OSError as error:
         raise StoreError(f"cannot write to the store {store}: {error}") from error
 
@@ -118,47 +115,14 @@ def save(store: Path, parameters: dict[str, Any], rows: pd.DataFrame) -> Path:
     content = sink.getvalue().to_pybytes()
     path = store / _folder_name(parameters) / _file_name(content)
     try:
-        with _temporary_name(path.parent) as partial:
-            with partial.open("wb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            _patiently(_rename, partial, path)
+        with replacing(path) as partial:
+            partial.write_bytes(content)
     except OSError as error:
         raise StoreError(
             f"cannot write to the store {store}: {error}. What was saved before is intact; "
             "repeat the call to resume."
         ) from error
     return path
-
-
-@contextlib.contextmanager
-def _temporary_name(folder: Path) -> Iterator[Path]:
-    path = folder / f".{uuid.uuid4().hex}.partial"
-    try:
-        yield path
-    finally:
-        with contextlib.suppress(OSError):
-            path.unlink()
-
-
-def _rename(partial: Path, path: Path) -> None:
-    try:
-        partial.replace(path)
-    except PermissionError:
-        # Another process may have saved the same rows, and someone may be reading them.
-        if not path.exists() or path.read_bytes() != partial.read_bytes():
-            raise
-
-
-def _patiently(action: Callable[..., Any], *paths: Path) -> Any:
-    """Act on files, which a reader or a virus scanner may be holding for a moment."""
-    for pause in _PAUSES:
-        try:
-            return action(*paths)
-        except PermissionError:
-            time.sleep(pause)
-    return action(*paths)
 
 
 def read_store(store: str | os.PathLike[str]) -> pd.DataFrame:
@@ -237,7 +201,7 @@ def _read_folder(folder: Path) -> dict[Path, _File]:
 
 
 def _read_file(path: Path) -> _File:
-    content = _patiently(Path.read_bytes, path)
+    content = patiently(Path.read_bytes, path)
     remedy = "Restore it, or move it out of the store to have its rows computed again."
     original = path.with_name(_file_name(content))
     if path != original and original.exists():  # As sync tools leave. Merging drops its rows.

@@ -12,6 +12,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import kselective as ks
+from kselective import writing
 from kselective.simulation import runs as simulation
 from kselective.simulation import store
 from kselective.simulation.experiment import Experiment
@@ -240,7 +241,7 @@ def test_two_processes_share_a_store_while_it_is_compacted(tmp_path):
 @pytest.fixture
 def in_use(monkeypatch):
     """Refuse as Windows does: ``in_use(method, times)`` makes that many calls of it fail."""
-    monkeypatch.setattr(store, "_PAUSES", [0] * 3)
+    monkeypatch.setattr(writing, "_PAUSES", [0] * 3)
 
     def hold(method, times=10**6):
         usual, refusals = getattr(Path, method), iter(range(times, 0, -1))

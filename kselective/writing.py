@@ -1,0 +1,64 @@
+"""The one way in which files are written: under a temporary name beside them, and then renamed.
+
+``tempfile`` will not do on Windows. In a protected folder it retries almost for ever (cpython
+66305), and a file moved out of its folders can be opened only by its owner (cpython 118486).
+"""
+
+import contextlib
+import os
+import time
+import uuid
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+_PAUSES = (0.01, 0.03, 0.1, 0.3, 1, 3)  # Seconds to wait for a file that is in use.
+
+
+def check_writable(folder: Path) -> None:
+    """Raise OSError unless a file can be made in this folder."""
+    with _temporary_name(folder) as trial:
+        trial.touch()  # On Windows, os.access calls every folder writable.
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Give a name to write to. If the block ends well, that file takes the place of ``path``.
+
+    The name ends in ``.partial``, so a writer that goes by the ending must be told the format.
+    """
+    path = path.resolve()  # A link stays a link.
+    with _temporary_name(path.parent) as partial:
+        yield partial
+        with patiently(partial.open, "r+b") as file:
+            os.fsync(file.fileno())
+        patiently(_rename, partial, path)
+
+
+def patiently(action: Callable[..., Any], *arguments: Any) -> Any:
+    """Act on a file. Windows refuses while a reader or a virus scanner holds it for a moment."""
+    for pause in _PAUSES:
+        try:
+            return action(*arguments)
+        except PermissionError:
+            time.sleep(pause)
+    return action(*arguments)
+
+
+@contextlib.contextmanager
+def _temporary_name(folder: Path) -> Iterator[Path]:
+    path = folder / f".{uuid.uuid4().hex}.partial"
+    try:
+        yield path
+    finally:
+        with contextlib.suppress(OSError):
+            path.unlink()
+
+
+def _rename(partial: Path, path: Path) -> None:
+    try:
+        partial.replace(path)
+    except PermissionError:
+        # Another process may have written the same bytes, and someone may be reading them.
+        if not path.exists() or path.read_bytes() != partial.read_bytes():
+            raise

@@ -1,5 +1,6 @@
-"""One rule that decides whether a measurement reproduces a published number or claim."""
+"""The verdict on each published number or claim, by the rules of book/methods.md."""
 
+import copy
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,16 +12,15 @@ from ..scaling import Estimate
 from .files import DATA
 
 RULE = """\
-The **distance** between two numbers is their difference over their combined error, in which ours
-is the statistical and the systematic one added in quadrature. A number **agrees** within 2 and
-**differs** beyond 3. In between it is **undecided**, and so is an agreement that tests nothing,
-because our error is over five times the published one (or, against an exact value, over 5% of it).
-A qualitative claim is measured as an effect that is positive if the claim holds, and its distance
-is the effect over its error: the claim **agrees** above 3, **differs** below −3, and is otherwise
-**undecided**. What could not be measured is undecided, and so is anything from a rejected fit,
-which the tables mark with †."""
+The **distance** between two numbers is their difference over their combined error. A number
+**agrees** within 2, if our error is small enough to make a test, and **differs** beyond 3. A claim
+is measured as an effect, and agrees if that is three errors above zero. Exponents are of one class
+if they lie within 5%. All else is **undecided**. The book's page of methods has the full rules."""
+
+MARGIN = 0.05  # Exponents that lie within this share of the larger one count as equal.
 
 _CLAIMS = DATA / "paper.csv"
+_NO_POWER_LAW = "A fit against the size is rejected"  # How `power_law` words its chi-square test.
 
 
 class Verdict(NamedTuple):
@@ -40,7 +40,7 @@ def compare(ours: Estimate, reference: Estimate) -> Verdict:
     """
     error = ours.total_error
     distance = abs(_ratio(ours.value - reference.value, np.hypot(error, reference.error)))
-    sharp = error <= _widest(reference)
+    sharp = error <= (5 * reference.error or MARGIN * abs(reference.value))
     if ours.rejected:
         return Verdict(distance, "undecided")
     if distance > 3:
@@ -62,45 +62,57 @@ def confirm(effect: Estimate) -> Verdict:
     return Verdict(distance, "agrees" if distance > 3 else "undecided")
 
 
-def _widest(reference: Estimate) -> float:
-    """The largest error with which an agreement still tests something."""
-    return 5 * reference.error or 0.05 * abs(reference.value)
+def same_class(ours: Estimate, other: Estimate) -> Verdict:
+    """Judge the claim that our exponent is another model's, to within the `MARGIN`.
 
-
-def explain(ours: Estimate | None, reference: Estimate | None) -> str:
-    """Say why a row does not agree, and whether more data could decide it.
-
-    With no ``reference``, ``ours`` is the effect of a qualitative claim.
+    >>> same_class(Estimate(0.97, 0.03), Estimate(1)).verdict
+    'agrees'
     """
-    if ours is None:
-        return "These data do not give it, and more sizes or samples might."
-    distance, verdict = confirm(ours) if reference is None else compare(ours, reference)
-    if verdict == "agrees":
-        return ""
+    distance = compare(ours, other).distance
+    smaller, larger = sorted([ours.value, other.value])
+    excess = (1 - MARGIN) * larger - smaller
     if ours.rejected:
-        return "Our result has failed a check; other sizes could mend that, but not more samples."
-    if verdict == "differs":
-        if reference is None:
-            return f"The effect is {-distance:.1f} errors below zero, so no more data are needed."
-        side = "above" if ours.value > reference.value else "below"
-        return f"Ours is {distance:.1f} errors {side} it, so no more data are needed."
+        return Verdict(distance, "undecided")
+    if excess > 3 * np.hypot(ours.total_error, other.error):
+        return Verdict(distance, "differs")
+    sharp = ours.total_error <= MARGIN * other.value
+    return Verdict(distance, "agrees" if excess <= 0 and sharp else "undecided")
 
+
+def _as_the_paper_would(ours: Estimate) -> Estimate:
+    """Waive the chi-square test of a power law, which the paper does not make. No other doubt."""
+    judged = copy.copy(ours)
+    if all(doubt.startswith(_NO_POWER_LAW) for doubt in ours.reason.split(". ")):
+        judged.rejected = False
+    return judged
+
+
+def _judge(ours: Estimate, reference: Estimate | None, claim: pd.Series) -> tuple[Verdict, str]:
+    """Apply the rule that fits a claim. Also say what a reader should know beside the verdict."""
+    judged = _as_the_paper_would(ours) if claim.get("question") == "reproduced" else ours
     if reference is None:
-        cause = f"The effect is only {distance:.1f} of its errors"
-    elif ours.total_error <= _widest(reference):
-        cause = f"Ours is {distance:.2f} errors away, which is between agreeing and differing"
-    elif reference.error:
-        cause = f"Our error is {ours.total_error / reference.error:.1f} times the published one"
+        found = confirm(judged)
+        cause = f"The effect is {found.distance:.1f} times its error."
+    elif pd.notna(claim["versus"]):
+        found = same_class(judged, reference)
+        apart = abs(ours.value - reference.value) / max(ours.value, reference.value)
+        cause = f"The two are {apart:.1%} apart, which is {found.distance:.1f} errors."
+        if ours.total_error > MARGIN * reference.value:
+            cause = f"Our error is {ours.total_error / reference.value:.1%}, too large for a test."
     else:
-        cause = f"Our error is {ours.total_error / abs(reference.value):.1%} of the exact value"
+        found = compare(judged, reference)
+        side = "above" if ours.value > reference.value else "below"
+        cause = f"Ours is {found.distance:.1f} errors {side} it."
+        if found.distance <= 2:
+            cause = "Our error is too large for a test."
 
-    if reference is not None and reference.error > ours.total_error:
-        return (
-            f"{cause}; the published error is the larger, so more data of ours would help little."
-        )
-    if ours.systematic > ours.error:
-        return f"{cause}; our error is mostly systematic, so deciding it takes larger sizes."
-    return f"{cause}; more samples could decide it."
+    if judged.rejected:
+        return found, ours.reason or "Our result has failed a check."
+    plain = found.verdict == "agrees" and (reference is None or found.distance <= 2)
+    notes = [] if plain else [cause]
+    if ours.rejected:
+        notes += [ours.reason, "The paper's method makes no such test, so the row is judged."]
+    return found, " ".join(notes)
 
 
 def new_class(results: Mapping[str, Estimate]) -> Estimate | None:
@@ -110,7 +122,9 @@ def new_class(results: Mapping[str, Estimate]) -> Estimate | None:
         return None
     ours, hybrid, continuous = (results[name] for name in names)
     nearest = hybrid if hybrid.value > continuous.value else continuous
-    excess = Estimate(0.95 * ours.value - nearest.value, np.hypot(ours.error, nearest.error))
+    excess = Estimate(
+        (1 - MARGIN) * ours.value - nearest.value, np.hypot(ours.error, nearest.error)
+    )
     excess.systematic = float(np.hypot(ours.systematic, nearest.systematic))
     return excess.resting_on(ours, nearest)
 
@@ -160,14 +174,14 @@ def score(ours: Mapping[str, Estimate | None], path: str | Path = _CLAIMS) -> pd
             "verdict": "undecided",
             "rejected": False,
             "question": claim.get("question"),
-            "reason": explain(measured, reference),
+            "reason": "These data do not give it.",
         }
         if measured is not None:
-            verdict = confirm(measured) if reference is None else compare(measured, reference)
+            verdict, row["reason"] = _judge(measured, reference, claim)
             row.update(ours=measured.value, ours_error=measured.error, **verdict._asdict())
             row.update(ours_systematic=measured.systematic, rejected=measured.rejected)
-        if row["reason"] and pd.notna(claim.get("gap")):  # The paper leaves its method open.
-            row["reason"] = claim["gap"]
+        if row["reason"] and pd.notna(claim.get("gap")):  # What the paper leaves open.
+            row["reason"] += f" {claim['gap']}"
         rows[id] = row
     columns = ["claim", "printed", "paper", "paper_error", "ours", "ours_error", *Verdict._fields]
     columns += ["ours_systematic", "rejected", "question", "reason"]
@@ -188,19 +202,8 @@ def readable(scores: pd.DataFrame) -> pd.DataFrame:
 def write(scores: pd.DataFrame, path: str | Path) -> None:
     """Save the result of `score` as CSV, rounded so that every machine writes the same file."""
     ours = ["ours", "ours_error", "ours_systematic"]
-    table = scores[
-        [
-            "claim",
-            "paper",
-            "paper_error",
-            *ours[:2],
-            "verdict",
-            ours[2],
-            "rejected",
-            "question",
-            "reason",
-        ]
-    ].copy()
+    first = ["claim", "paper", "paper_error", "ours", "ours_error", "verdict"]
+    table = scores[[*first, "ours_systematic", "rejected", "question", "reason"]].copy()
     for id, row in scores[ours].dropna().iterrows():
         decimals = 2 - int(np.floor(np.log10(row.ours_error))) if row.ours_error else 10
         table.loc[id, ours] = [round(number, decimals) for number in row]

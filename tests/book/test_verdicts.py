@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from kselective.book import verdicts
-from kselective.scaling import Estimate
+from kselective.scaling import Estimate, power_law
 
 
 @pytest.mark.parametrize(
@@ -81,21 +81,81 @@ def with_errors(value, error, systematic=0):
     return estimate
 
 
+def row(id, ours):
+    return verdicts.score({id: ours}).loc[id]
+
+
 @pytest.mark.parametrize(
-    ("ours", "reference", "words"),
+    ("id", "ours", "words"),
     [
-        ((1.5, 0.03), (1, 0.04), "10.0 errors above it"),
-        ((1.12, 0.03), (1, 0.04), "2.40 errors away.*published error is the larger"),
-        ((1, 0.4), (1, 0.04), "10.0 times the published one; more samples could"),
-        ((1, 0.06, 0.08), (1, 0), "10.0% of the exact value.*takes larger sizes"),
-        ((2, 1), None, "only 2.0 of its errors; more samples"),
-        ((-4, 1), None, "4.0 errors below zero"),
-        ((1, 0.03), (1, 0.04), "^$"),
+        ("er_hybrid.gamma", (1.46, 0.03), "^Ours is 10.0 errors above it.$"),
+        ("er_hybrid.gamma", (0.84, 0.03), "^Ours is 2.4 errors below it.$"),
+        ("er_hybrid.gamma", (1, 0.4), "too large for a test"),
+        ("er_continuous.beta_ordinary", (1, 0.06, 0.08), "10.0%, too large for a test"),
+        ("er_hybrid.nu_multiplex", (2, 0), "4.8% apart, which is 5.0 errors. The quoted value"),
+        ("valley.er", (2, 1), "is 2.0 times its error"),
+        ("valley.er", (9, 1), "^$"),
+        ("er_hybrid.gamma", (1, 0.03), "^$"),
     ],
 )
-def test_a_reason_says_what_could_decide_a_row(ours, reference, words):
-    reference = reference and Estimate(*reference)
-    assert re.search(words, verdicts.explain(with_errors(*ours), reference))
+def test_a_reason_stands_beside_all_but_a_plain_agreement(id, ours, words):
+    assert re.search(words, row(id, with_errors(*ours)).reason)
+
+
+CLASS_ROWS = verdicts.claims()["versus"].dropna()
+
+
+@pytest.mark.parametrize("id", CLASS_ROWS.index)
+def test_every_class_is_held_to_one_standard_however_well_it_is_known(id):
+    value = verdicts.published(CLASS_ROWS[id]).value
+    expected = {
+        (1.00, 0.00): "agrees",
+        (0.96, 0.04): "agrees",
+        (1.04, 0.001): "agrees",
+        (1.00, 0.06): "undecided",
+        (0.93, 0.03): "undecided",
+        (0.70, 0.02): "differs",
+        (1.40, 0.02): "differs",
+    }
+    for (share, error), verdict in expected.items():
+        assert row(id, Estimate(share * value, error * value)).verdict == verdict
+
+
+@pytest.mark.parametrize("other", [Estimate(1), Estimate(1, 0.001), Estimate(1, 0.05)], ids=str)
+def test_a_nearer_or_more_precise_exponent_never_loses_its_agreement(other):
+    misses, errors = np.linspace(0, 0.1, 12), np.linspace(0, 0.1, 12)
+    for sign in -1, 1:
+        found = [
+            [verdicts.same_class(Estimate(1 + sign * miss, error), other) for error in errors]
+            for miss in misses
+        ]
+        agrees = np.array([[one.verdict == "agrees" for one in line] for line in found], int)
+        assert agrees[0, 0] and not agrees[-1, -1]
+        assert (np.diff(agrees, axis=0) <= 0).all() and (np.diff(agrees, axis=1) <= 0).all()
+
+
+def bent_law(exponent):
+    """An exponent from points that miss their power law by more than chance allows."""
+    sizes = 10.0 ** np.arange(3, 9)
+    values = sizes**exponent * (1 + 0.03 * np.array([1, 0, -1, -1, 0, 1]))
+    return power_law(sizes, Estimate(values, 0.01 * values)).exponent
+
+
+def test_a_reproduced_row_waives_the_chi_square_both_ways_and_shows_the_doubt():
+    for exponent, verdict in (0.96, "agrees"), (0.5, "differs"):
+        ours = bent_law(exponent)
+        scored = row("er_hybrid.gamma", ours)
+        assert ours.rejected and scored.rejected and ours.reason in scored.reason
+        assert scored.verdict == verdict
+
+
+def test_no_other_doubt_is_waived_and_a_doubtful_number_cannot_hold():
+    too_few = "There are too few sizes."
+    assert row("er_hybrid.gamma", bent_law(0.96).reject(too_few)).verdict == "undecided"
+    assert row("er_hybrid.gamma", Estimate(0.96, 0.01).reject(too_few)).reason == too_few
+    assert row("er_continuous.gamma_ordinary", bent_law(1)).verdict == "undecided"
+    effective = Estimate(4.14, 0.1).reject("It is an effective exponent.")
+    assert row("limit.jump_nu", effective).verdict == "undecided"
 
 
 def test_equal_exponents_would_refute_the_new_class():

@@ -1,6 +1,6 @@
 """A lattice from which a layer or a cube is taken once the attack has come to rest."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,6 +11,9 @@ from ..samplers import bonds, lattice
 from ..samplers.records import Call, Rule
 from .base import Substrate
 from .periodic import MOST_SITES
+
+_FRINGE = 2  # A tilted layer takes with it, from this many layers on each side, ...
+_FRINGE_SHARE = 0.3  # ... this share of the sites.
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,12 @@ class Planted(Substrate):
         The side of a cube to take out at the origin. With 0 it is the first layer.
     dimension
         That of the hypercubic lattice, from 2 to 5.
+    tilt
+        Along how many axes the layer climbs, by one site a step: on the cubic lattice 1 gives a
+        {110} plane and 2 a {111} plane. It needs ``depth == side``, to close on itself, and its
+        ``unevenness`` means nothing. A smooth tilted face would drop its sites past K at once, and
+        grow a skin. So three tenths of the two layers on each side go too, the same in every
+        realization.
 
     Examples
     --------
@@ -43,6 +52,7 @@ class Planted(Substrate):
     depth: int
     hole: int = 0
     dimension: int = 3
+    tilt: int = field(default=0, kw_only=True)
 
     counts: ClassVar = ("n_removed",)
     columns: ClassVar = {"n_swept": "int64", "ran_away": "bool", "unevenness": "int64"}
@@ -54,12 +64,17 @@ class Planted(Substrate):
         area = side ** (dimension - 1)
         depth = whole_number(self.depth, "depth", 3, MOST_SITES // area)
         hole = whole_number(self.hole, "hole", 0, min(side, depth))
-        vars(self).update(side=side, depth=depth, hole=hole, dimension=dimension)
+        tilt = whole_number(self.tilt, "tilt", 0, dimension - 1)
+        if tilt and (hole or depth != side):
+            raise ValueError("a tilted layer needs a depth equal to the side, and no hole")
+        vars(self).update(side=side, depth=depth, hole=hole, dimension=dimension, tilt=tilt)
         vars(self).update(n_nodes=area * depth, n_edges=dimension * area * depth)
 
     @property
     def key(self) -> dict[str, Any]:
         name = "planted" if self.dimension == 3 else f"planted{self.dimension}d"
+        if self.tilt:
+            name += f"_tilt{self.tilt}"
         return {"substrate": name, "sampler": "lattice", "side": self.side, "hole": self.hole}
 
     @property
@@ -72,11 +87,21 @@ class Planted(Substrate):
     def seconds(self, rule: Rule, q: float) -> float:
         return 1e-4 + 2e-8 * self.n_nodes
 
+    def sites(self) -> NDArray[np.int64]:
+        """Return the planted sites, numbered as in :class:`Trace`."""
+        strides = self.side ** np.arange(self.dimension)
+        if self.hole:
+            return strides @ np.indices(self.dimension * [self.hole]).reshape(self.dimension, -1)
+        area = strides[-1]
+        columns = np.arange(area)
+        if not self.tilt:
+            return columns
+        heights = sum(columns // stride % self.side for stride in strides[: self.tilt])
+        offsets = np.arange(-_FRINGE, _FRINGE + 1)[:, None]
+        layers = (heights + offsets) % self.side * area + columns
+        dice = np.random.RandomState(0).random(layers.shape)  # NumPy never changes this stream.
+        return layers[(offsets == 0) | (dice < _FRINGE_SHARE)]
+
     def sample(self, q: float, call: Call) -> None:
         grid = bonds.new_grid(self.side, self.depth, self.dimension)
-        if self.hole:
-            coordinates = np.indices(self.dimension * [self.hole]).reshape(self.dimension, -1)
-            planted = grid.steps[: self.dimension] @ coordinates
-        else:
-            planted = np.arange(grid.area)
-        lattice.sample_planted(grid, planted, q, call)
+        lattice.sample_planted(grid, self.sites(), q, call)

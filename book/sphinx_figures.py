@@ -2,7 +2,7 @@
 
 After each picture goes a note of how it can be cut into panels for a phone, and of an animation's
 frames. The notebooks and their pixels stay as they are. Cuts run only through blank paper, and the
-distances below are those of kselective/book/book.mplstyle.
+distances below are those of kselective/cli/book.mplstyle.
 """
 
 import base64

@@ -1,5 +1,6 @@
 """Argument checks shared by the public functions. Every error names the argument."""
 
+from collections.abc import Set
 from numbers import Integral, Real
 from typing import TypeAlias
 
@@ -40,12 +41,28 @@ def degree_range(K: object) -> tuple[int, int] | None:
     if K is None:
         return None
     ends = list(K) if isinstance(K, tuple | list) or np.ndim(K) == 1 else [K, K]  # type: ignore
-    if len(ends) != 2 or isinstance(K, range):
-        raise ValueError(f"K must be a degree, a (low, high) pair or None, not {K!r}")
+    if len(ends) != 2 or isinstance(K, range | Set):
+        raise ValueError(
+            f"K must be a degree, a (low, high) pair or None, not {K!r}. Sets of degrees are not "
+            "supported: the pair (2, 5) means all the degrees 2 to 5."
+        )
     low, high = (whole_number(end, "K", high=2**31 - 2) for end in ends)
     if low > high:
         raise ValueError(f"K must be (low, high) with low <= high, not {K!r}")
     return low, high
+
+
+def in_words(K: Degrees) -> str:
+    """Say what is removed, so that nobody reads a range as two degrees.
+
+    >>> in_words(4), in_words((2, 5)), in_words(None)
+    ('degree 4', 'degrees 2 to 5', 'no degree')
+    """
+    ends = degree_range(K)
+    if ends is None:
+        return "no degree"
+    low, high = ends
+    return f"degree {low}" if low == high else f"degrees {low} to {high}"
 
 
 def probabilities(values: ArrayLike, name: str = "q") -> NDArray[np.float64]:

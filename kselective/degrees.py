@@ -1,6 +1,8 @@
 """Degree distributions, as arrays whose entry k is the fraction of nodes with degree k."""
 
 import re
+from collections.abc import Iterable, Mapping, Sized
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,6 +11,8 @@ from scipy.special import gammaln, xlogy
 from .checks import real_number, whole_number
 
 MAX_DEGREE = 10**7
+Distribution: TypeAlias = ArrayLike | Mapping[Any, float]
+"""The fractions from degree 0 on, or a dict or a Series of them whose keys are the degrees."""
 
 
 def poisson(z: float) -> NDArray[np.float64]:
@@ -82,14 +86,16 @@ def scale_free(exponent: float, k_min: int, k_max: int) -> NDArray[np.float64]:
     return np.append(np.zeros(k_min), weights / weights.sum())
 
 
-def from_words(text: str) -> NDArray[np.float64]:
+def from_words(text: str | Distribution) -> NDArray[np.float64]:
     """The degrees that a few words name, as typed to the command or to papermill.
 
     Parameters
     ----------
     text
         ``"regular 6"``, ``"poisson 8"``, ``"scale_free 2.5 3 50"``, or the fractions
-        ``"0, 0.5, 0.5"`` themselves. A power law runs from 3 to 50 unless its ends are given.
+        themselves, from degree 0 as ``"0, 0.5, 0.5"`` or by degree as ``"3: 0.75, 5: 0.25"``.
+        A power law runs from 3 to 50 unless its ends are given. An array, a dict or a Series
+        of fractions needs no words.
 
     Returns
     -------
@@ -101,14 +107,17 @@ def from_words(text: str) -> NDArray[np.float64]:
     >>> from_words("regular 3")
     array([0., 0., 0., 1.])
     """
+    if isinstance(text, Sized) and not isinstance(text, str):
+        return checked(text)
     name, rest = re.split(r"(?=[\d.]|-\d|$)", str(text), maxsplit=1)
     name = re.sub("[^a-z]", "", name.lower())
     advice = (
         f"degrees must be words such as 'regular 6', 'poisson 8' or 'scale_free 2.5 3 50' (the "
-        f"exponent, and the smallest and largest degree), or fractions p_0, p_1, ...; not {text!r}"
+        f"exponent, and the smallest and largest degree), fractions p_0, p_1, ..., or fractions by "
+        f"degree such as '3: 0.75, 5: 0.25' (of a Series, give its to_dict()); not {text!r}"
     )
     try:
-        numbers = [float(word) for word in re.findall(r"[^\s,;()\[\]]+", rest)]
+        numbers = [float(word) for word in re.findall(r"[^\s,;:(){}\[\]]+", rest)]
     except ValueError:
         raise ValueError(advice) from None
     match name, numbers:
@@ -120,14 +129,29 @@ def from_words(text: str) -> NDArray[np.float64]:
             return scale_free(exponent, 3, 50)
         case "scalefree", [exponent, k_min, k_max]:
             return scale_free(exponent, k_min, k_max)  # type: ignore[arg-type]
-        case "", [_, _, *_]:
+        case "", [_, _, *_] if len(numbers) == 2 * rest.count(":"):
+            return checked(_by_degree(zip(numbers[::2], numbers[1::2], strict=True)))
+        case "", [_, _, *_] if ":" not in rest:
             return checked(numbers)
     raise ValueError(advice)
 
 
-def checked(degrees: ArrayLike) -> NDArray[np.float64]:
+def _by_degree(pairs: Iterable[tuple[Any, Any]]) -> NDArray[np.float64]:
+    """The array of fractions, from pairs of a degree and its fraction."""
+    degrees, fractions = [], []
+    for key, fraction in pairs:
+        is_digits = (
+            isinstance(key, str) and key.isdecimal()
+        )  # papermill's keys are text.
+        degree = whole_number(int(key) if is_digits else key, "a key of degrees", high=MAX_DEGREE)
+        degrees.append(degree)
+        fractions.append(real_number(fraction, f"the fraction of degree {degree}"))
+    return np.bincount(np.array(degrees, int), fractions).astype(float)
+
+
+def checked(degrees: Distribution) -> NDArray[np.float64]:
     """Return ``degrees`` as a normalized array, or say why it is no degree distribution."""
-    p = np.asarray(degrees)
+    p = _by_degree(degrees.items()) if hasattr(degrees, "items") else np.asarray(degrees)
     if p.ndim != 1 or p.dtype.kind not in "iuf":
         raise TypeError(
             "degrees must be a flat array of the fractions p_0, p_1, ..., such as poisson(z) "

@@ -23,8 +23,10 @@ PATHS = {
     "book.studies.sweeps": "legacy.second.sweeps",
     "book.pages": "legacy.second.pages",
 }
-for _name in ("notebook", "parameters", "plots", "report", "verdicts"):
+for _name in ("notebook", "plots", "verdicts"):
     PATHS[_name] = f"book.{_name}"
+for _name in ("parameters", "report"):
+    PATHS[_name] = PATHS[f"book.{_name}"] = f"cli.{_name}"
 for _name in ("base", "cubic", "display", "er"):
     PATHS[f"studies.{_name}"] = f"legacy.first.{_name}"
     PATHS[f"book.studies.{_name}"] = f"legacy.second.{_name}"

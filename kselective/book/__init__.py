@@ -1,4 +1,4 @@
-"""What only the notebooks and the command need: parameters, plans, records and figures."""
+"""What only the notebooks need: presets, plans, records and figures."""
 
 from .records import read_results
 

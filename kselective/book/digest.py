@@ -73,7 +73,8 @@ def _words(texts: list[Any], legends: list[Legend]) -> Iterator[str]:
 def _drawn(ax: Axes) -> Iterator[tuple[str, list[Any]]]:
     """The kind and the data columns of each artist."""
     for line in ax.lines:
-        yield f"line {look(line)}", [*positions(line).T]
+        look = f"{to_hex(line.get_color())} {line.get_marker()} {line.get_linestyle()}"
+        yield f"line {look}", [*positions(line).T]
     for collection in ax.collections:
         colours = [] if collection.get_array() is None else [collection.get_array()]
         yield "collection", [*positions(collection).T, *colours]
@@ -84,11 +85,6 @@ def _drawn(ax: Axes) -> Iterator[tuple[str, list[Any]]]:
         yield "image", [image.get_extent(), image.get_array()]
     if shapes(ax):
         yield "patches", [*np.concatenate([positions(shape) for shape in shapes(ax)]).T]
-
-
-def look(line: Line2D) -> str:
-    """A line's colour, marker and dashes."""
-    return f"{to_hex(line.get_color())} {line.get_marker()} {line.get_linestyle()}"
 
 
 def shapes(ax: Axes) -> list[Patch]:

@@ -2,11 +2,11 @@
 
 import os
 import re
-import tempfile
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from ..writing import check_writable, replacing
 from .plotted import numbers
 
 _folder: Path | None = None
@@ -27,7 +27,7 @@ def send_to(folder: object) -> None:
         raise ValueError(f"export must be a folder, but {path} is a file")
     try:
         path.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=path).close()
+        check_writable(path)
     except OSError as error:
         raise ValueError(f"export cannot write to the folder {path}: {error.strerror}") from None
     _folder = path
@@ -44,5 +44,9 @@ def save(fig: Figure, name: str, alt: str) -> None:
         namesakes.append(alt)
     if alt != namesakes[0]:
         stem += f"-{namesakes.index(alt) + 1}"
-    fig.savefig(_folder / f"{stem}.pdf", metadata={"Title": name, "CreationDate": None})
-    numbers(fig).to_csv(_folder / f"{stem}.csv", index=False)
+    with replacing(_folder / f"{stem}.pdf") as partial:
+        fig.savefig(partial, format="pdf", metadata={"Title": name, "CreationDate": None})
+    # A spreadsheet would run text such as "=1+1" as a formula. An apostrophe keeps it text.
+    table = numbers(fig).replace(r"^([=+\-@\t\r])", r"'\1", regex=True)
+    with replacing(_folder / f"{stem}.csv") as partial:
+        table.to_csv(partial, index=False)

@@ -68,7 +68,8 @@ def strays(namespace: dict[str, Any]) -> list[str]:
     """The names that papermill has set although the notebook itself had not. It only warns."""
     *before, last = namespace.get("In", [])[:-1] or [""]
     own = _assigned("\n".join(before))
-    injected = own and last.startswith("# Parameters\n")  # papermill's heading.
+    injected = bool(own) and last.startswith("# Parameters\n")  # papermill's heading.
+    own += ["PAPERMILL_INPUT_PATH", "PAPERMILL_OUTPUT_PATH"]  # From --inject-paths.
     return [name for name in _assigned(last) if name not in own] if injected else []
 
 

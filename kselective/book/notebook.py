@@ -15,8 +15,9 @@ from numpy.typing import ArrayLike
 import kselective as ks
 
 from ..checks import Degrees
+from ..cli import parameters
 from ..scaling import Estimate, Results
-from . import export, files, kernel, parameters, plots, records, rerun, summary
+from . import export, files, kernel, plots, records, rerun, summary
 from .text import escape, say, table
 
 __all__ = ["Job", "Run", "escape", "say", "setup", "table"]

@@ -27,10 +27,14 @@ def network(ax: Axes, edges: NDArray[Any], component: NDArray[Any]) -> None:
     places = np.array(graph.layout("fr", grid=False, niter=200).coords)
     igraph.set_random_number_generator(random)
     x, y = places.T
-    ax.scatter(x[component < 0], y[component < 0], 7, "0.7", marker="x", linewidths=0.6)
-    for nodes, colour in (component > 0, SMALL), (component == 0, LARGEST):
-        ax.add_collection(LineCollection(places[edges[nodes[edges[:, 0]]]], color=colour, lw=0.6))
-        ax.scatter(x[nodes], y[nodes], 9, colour, linewidths=0)
+    ax.scatter(
+        x[component < 0], y[component < 0], 7, "0.7", marker="x", linewidths=0.6, label="_removed"
+    )
+    parts = {"small components": (component > 0, SMALL), "largest": (component == 0, LARGEST)}
+    for name, (nodes, colour) in parts.items():
+        links = places[edges[nodes[edges[:, 0]]]]
+        ax.add_collection(LineCollection(links, color=colour, lw=0.6, label=f"_{name}"))
+        ax.scatter(x[nodes], y[nodes], 9, colour, linewidths=0, label=f"_{name}")
     # The panel keeps its shape, so that nothing else in the figure moves with the springs.
     ax.set(aspect="equal", adjustable="datalim", gid="layout")
     ax.axis("off")

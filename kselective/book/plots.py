@@ -1,31 +1,23 @@
-"""The figure style: panels, markers, labels, and how a figure is shown."""
+"""A page's figures: their panels, and how they are shown. The style is the command's too."""
 
 import base64
 import io
 import math
 import string
-from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
-from numpy.typing import ArrayLike
 from PIL import Image
 
-from ..checks import Degrees
+from ..cli.drawing import degree_label, means, points, style, use_style  # noqa: F401
 from . import export
 from .digest import digest, panel_name
+from .plotted import unnamed
 
-_MARKERS = "soDp^vh<>X"
 _PAGE_WIDTH = 7.6  # Inches: at this width, text in a figure is as large as the text around it.
-
-
-def use_style() -> None:
-    """Switch matplotlib to the book's style."""
-    plt.style.use(Path(__file__).with_name("book.mplstyle"))
 
 
 def panels(
@@ -73,31 +65,6 @@ def inset(ax: Axes, corner: str = "upper right", size: float = 0.38, **options: 
     return small
 
 
-def style(index: int) -> dict[str, Any]:
-    """Colour and open marker of the size or series ``index``: square, circle, diamond, ..."""
-    marker = _MARKERS[index % len(_MARKERS)]
-    return {"color": f"C{index}", "marker": marker, "markerfacecolor": "none", "linestyle": "none"}
-
-
-def points(
-    ax: Axes,
-    x: ArrayLike,
-    y: ArrayLike,
-    error: ArrayLike | None = None,
-    index: int = 0,
-    **options: Any,
-) -> None:
-    """Draw measurements with error bars in ``style(index)``. ``options`` go to ``errorbar``."""
-    options = style(index) | {"elinewidth": 0.8} | options
-    ax.errorbar(x, y, error, **options)
-
-
-def means(ax: Axes, runs: pd.DataFrame, column: str = "G", index: int = 0, **options: Any) -> None:
-    """Draw the mean of a column of realizations against q, with its standard error."""
-    by_q = runs.groupby("q")[column].agg(["mean", "sem"])
-    points(ax, by_q.index, by_q["mean"], by_q["sem"], index, **options)
-
-
 def size_label(n: float) -> str:
     r"""Write a size as mathematics, to stand between dollar signs.
 
@@ -111,21 +78,12 @@ def size_label(n: float) -> str:
     return f"{factor}10^{{{int(exponent)}}}"
 
 
-def degree_label(K: Degrees) -> str:
-    """Name a process in a legend or a sentence.
-
-    >>> degree_label(4), degree_label((5, 16)), degree_label(None)
-    ('$K = 4$', '$K = (5, 16)$', 'bond percolation')
-    """
-    return "bond percolation" if K is None else f"$K = {K}$"
-
-
 def show(fig: Figure, alt: str, name: str = "Figure", png: bytes | None = None) -> None:
     """Display a figure in a notebook, or the ``png`` made from it, and close it.
 
     The picture's plain-text form is ``alt`` and then the :func:`digest`. Readers see the picture,
     the book takes the first line as its alt text, and nbval compares all of the text. The
-    metadata say where the panels are, so that the tests can name one whose pixels have changed.
+    metadata tell the tests where the panels are, and which have a series with no name.
     If the notebook has an ``export`` folder, the figure goes there too, under its ``name``.
     """
     from IPython.display import display
@@ -137,7 +95,8 @@ def show(fig: Figure, alt: str, name: str = "Figure", png: bytes | None = None) 
     picture = base64.b64encode(png or to_png(fig)).decode()
     bundle = {"image/png": picture, "text/plain": f"{alt}\n{digest(fig, name)}"}
     panels = [_locate(ax, number) for number, ax in enumerate(fig.axes, 1)]
-    display(bundle, raw=True, metadata={"image/png": {"alt": alt}, "panels": panels})
+    metadata = {"image/png": {"alt": alt}, "panels": panels, "unnamed": unnamed(fig)}
+    display(bundle, raw=True, metadata=metadata)
     export.save(fig, name, alt)
     plt.close(fig)
 

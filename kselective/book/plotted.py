@@ -1,5 +1,6 @@
 """The numbers in a figure, as a table with a row for each point."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,9 +14,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import StepPatch
 from matplotlib.ticker import FixedLocator
 
-from .digest import look, panel_name, positions, shapes
+from .digest import panel_name, positions, shapes
 
 _ALWAYS = ["panel", "series", "label", "kind", "x", "y", "y_error", "x_name", "y_name"]
+_NEED_NO_NAME = ("vertical", "horizontal", "image")
 _Columns = dict[str, Any]
 
 
@@ -31,41 +33,54 @@ def numbers(fig: Figure) -> pd.DataFrame:
     0  panel 1  ours  1.0  3.0      0.5      G
     1  panel 1  ours  2.0  4.0      0.5      G
     """
-    panels: list[tuple[str, Any]] = []
-    for number, ax in enumerate(fig.axes, 1):
-        if ax.get_label() != "<colorbar>":
-            panels.append((panel_name(ax, number), ax))
-            panels += [(f"{panel_name(ax, number)}, inset", small) for small in ax.child_axes]
-
     tables: list[pd.DataFrame] = []
-    for panel, ax in panels:
-        for artist, label, columns in _series(ax):
-            if not artist.get_visible() or not len(columns["x"]):
-                continue
-            table = pd.DataFrame(columns).assign(panel=panel, series=len(tables) + 1)
-            # Matplotlib starts its own labels with an underscore.
-            has_label = label not in ("", "None") and not label.startswith("_")
-            table["label"] = label if has_label else _from_legends(artist, ax, panels)
-            table["title"] = " ".join([ax.get_title(), ax.get_title("right")]).strip() or None
-            tables.append(_with_axes(table, ax))
+    for panel, ax in _panels(fig):
+        title = " ".join([ax.get_title(), ax.get_title("right")]).strip() or None
+        for label, columns in _series(ax):
+            names = {"panel": panel, "series": len(tables) + 1, "label": label, "title": title}
+            tables.append(_with_axes(pd.DataFrame(columns | names), ax))
     table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
     others = [column for column in table.dropna(axis=1, how="all") if column not in _ALWAYS]
     return table.reindex(columns=[*_ALWAYS, *sorted(others)])
 
 
-def _series(ax: Any) -> Iterator[tuple[Any, str, _Columns]]:
-    """Yield the artist, the label and the columns of each thing that a panel draws."""
-    grouped = set()
+def unnamed(fig: Figure) -> list[str]:
+    """The panel and kind of each series that nothing tells from the others in its graph."""
+    found = []
+    for panel, ax in _panels(fig):
+        series = [(label, columns["kind"]) for label, columns in _series(ax)]
+        data = [(label, kind) for label, kind in series if kind not in _NEED_NO_NAME]
+        if ax.axison and len(data) > 1:
+            found += [f"{panel}: {kind}" for label, kind in data if label is None]
+    return found
+
+
+def _panels(fig: Figure) -> Iterator[tuple[str, Any]]:
+    for number, ax in enumerate(fig.axes, 1):
+        if ax.get_label() != "<colorbar>":
+            yield panel_name(ax, number), ax
+            for small in ax.child_axes:
+                yield f"{panel_name(ax, number)}, inset", small
+
+
+def _series(ax: Any) -> list[tuple[str | None, _Columns]]:
+    """The name and the columns of each thing that a panel shows."""
+    drawn, grouped = [], set()
     for group in ax.containers:
-        if isinstance(group, ErrorbarContainer) and group[0] is not None:
-            yield group[0], str(group.get_label()), _error_bars(group)
-            grouped.update(group.get_children())
-        if isinstance(group, BarContainer) and len(group):
-            yield group[0], str(group.get_label()), _bars(group)
+        if isinstance(group, ErrorbarContainer | BarContainer) and group and group[0] is not None:
+            columns = _bars(group) if isinstance(group, BarContainer) else _error_bars(group)
+            drawn.append((group[0], _name(group), columns))
             grouped.update(group.get_children())
     for artist in [*ax.lines, *ax.collections, *ax.images, *shapes(ax)]:
         if artist not in grouped:
-            yield artist, str(artist.get_label()), _columns(artist, ax)
+            drawn.append((artist, _name(artist), _columns(artist, ax)))
+    return [(name, data) for artist, name, data in drawn if artist.get_visible() and len(data["x"])]
+
+
+def _name(artist: Any) -> str | None:
+    """Its label, unless matplotlib made that up. A first underscore keeps one out of legends."""
+    label = str(artist.get_label() or "")
+    return None if re.fullmatch(r"|_nolegend_|_(child|container)\d+", label) else label.lstrip("_")
 
 
 def _columns(artist: Any, ax: Any) -> _Columns:
@@ -157,27 +172,3 @@ def _with_axes(table: pd.DataFrame, ax: Any) -> pd.DataFrame:
                 words = {t.get_position()["xy".index(name)]: t.get_text() for t in ticks}
                 table[f"{name}_tick"] = table[name].map(words)
     return table
-
-
-def _from_legends(artist: Any, ax: Any, panels: list[tuple[str, Any]]) -> str | None:
-    """Name a series that has no label as a reader would: by a legend's entry of the same look."""
-    if not isinstance(artist, Line2D):
-        return None
-    legends = [(legend, "{}") for legend in [ax.get_legend(), *ax.figure.legends]]
-    # Another panel may use the look for something else, so say where the name is from.
-    legends += [(other.get_legend(), f"drawn like {{}} in {name}") for name, other in panels]
-    for legend, form in legends:
-        entries = zip(legend.legend_handles, legend.texts, strict=True) if legend else ()
-        alike = [text for handle, text in entries if _look_of(handle, text, legend) == look(artist)]
-        if len(alike) == 1:
-            return form.format(alike[0].get_text())
-    return None
-
-
-def _look_of(handle: Any, text: Any, legend: Any) -> str | None:
-    """The look of a legend's entry. That of error bars is on the points that they belong to."""
-    for ax in legend.figure.axes if legend.axes is None else [legend.axes]:
-        for group in ax.containers:
-            if group.get_label() == text.get_text() and isinstance(group[0], Line2D):
-                return look(group[0])
-    return look(handle) if isinstance(handle, Line2D) else None

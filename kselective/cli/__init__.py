@@ -21,7 +21,7 @@ _EXAMPLES = """examples:
   kselective sweep polymer -N 2000 -K 5
   kselective theory -K 4 -z 8"""
 
-_DEGREES = '"regular 6", "poisson 8", "scale_free 2.5 3 50", or fractions p_0,p_1,...'
+_DEGREES = '"regular 6", "poisson 8", "scale_free 2.5 3 50", p_0,p_1,... or 3:0.6,5:0.4'
 
 _READING: dict[str, dict[str, Any]] = {
     "format": {"help": "edges, matrix, adjlist, mtx, pajek, gml, graphml, metis, sif, ..."},
@@ -60,7 +60,7 @@ def _parser() -> _Parser:
     about = "print the exact transitions of an infinite random network"
     theory = commands.add_parser("theory", help=about, description=about)
     for command in (sweep, theory):
-        command.add_argument("-K", required=True, help="the degree to remove, or a range LOW:HIGH")
+        command.add_argument("-K", required=True, help="the degree to remove; 2:5 means 2 to 5")
     add = theory.add_mutually_exclusive_group().add_argument
     add("-z", "--z", default="8", help="the mean of Poisson degrees (default 8)")
     add("--degrees", metavar="WORDS", help=_DEGREES)

@@ -2,7 +2,6 @@
 
 import inspect
 import os
-import tempfile
 import warnings
 from argparse import Namespace
 from collections.abc import Callable
@@ -15,13 +14,14 @@ import pandas as pd
 
 import kselective as ks
 
-from ..book import report
-from ..book.parameters import parse
-from ..checks import Degrees, probabilities, whole_number
+from ..checks import Degrees, in_words, probabilities, whole_number
 from ..degrees import from_words
 from ..substrates import FILES
 from ..substrates.base import Substrate
 from ..substrates.lattices import DIMENSIONS, HYPERCUBIC, LATTICES, side_for
+from ..writing import check_writable, replacing
+from . import report
+from .parameters import parse
 
 
 def theory(args: Namespace) -> None:
@@ -32,11 +32,11 @@ def theory(args: Namespace) -> None:
         degrees = ks.theory.poisson(z)
         title = "Erdos-Renyi network"
     else:
-        degrees = from_words(args.degrees)
+        degrees = from_words(parse("degrees", args.degrees))
         z = np.arange(len(degrees)) @ degrees
         title = f"Configuration model ({args.degrees})"
     points = ks.theory.transitions(degrees, K)
-    print(f"{title} with z = {z:g}, K = {K}")
+    print(f"{title} with z = {z:g}, {_named(K)}")
     if not points:
         print("No transition: there is no giant component at any q.")
         return
@@ -63,18 +63,22 @@ def sweep(args: Namespace, reading: dict[str, Any]) -> None:
     call = {"substrate": substrate, "q": q, "seed": seed, "store": args.store}
     seconds = ks.estimate(K=K, samples=samples, **call).core_seconds
     cost = f", about {seconds / 60:,.0f} core-minutes" if seconds > 90 else ""
-    print(f"K = {K}, values of q: {len(q)}, samples at each: {samples:,}, seed: {seed}{cost}")
+    print(f"{_named(K)}, values of q: {len(q)}, samples at each: {samples:,}, seed: {seed}{cost}")
     call |= {"workers": workers, "progress": not args.no_progress}
     runs = ks.simulate(K=K, samples=samples, **call)
 
     if output:
-        _write(output, lambda file: _save_table(runs, file))
+        _save_table(runs, output)
     print(*report.describe(runs, n_edges, n), sep="\n")
     if picture:
         bond = ks.simulate(K=None, samples=min(samples, report.default_samples(n)), **call)
-        _write(picture, lambda file: _save_plot(file, name, runs, bond, substrate, K))
+        _save_plot(picture, name, runs, bond, substrate, K)
     for path in filter(None, (output, picture)):
         print(f"Wrote {path}")
+
+
+def _named(K: Degrees) -> str:
+    return f"K = {K} ({in_words(K)})" if isinstance(K, tuple) else f"K = {K}"
 
 
 def _q_values(args: Namespace) -> list[float]:
@@ -144,7 +148,7 @@ def _writable(name: str | None, suffixes: tuple[str, ...], source: str) -> Path 
     if path.exists() and Path(source).exists() and path.samefile(source):
         raise ValueError(f"{name} is the network itself, and would be overwritten")
     try:
-        tempfile.TemporaryFile(dir=path.resolve().parent).close()
+        check_writable(path.resolve().parent)
         if path.is_file() and os.name == "nt":  # There, a file that is open cannot be replaced.
             path.open("ab").close()
     except OSError as error:
@@ -152,16 +156,10 @@ def _writable(name: str | None, suffixes: tuple[str, ...], source: str) -> Path 
     return path
 
 
-def _write(path: Path, save: Callable[[Path], None]) -> None:
-    """Replace an earlier file only by a complete one."""
-    with tempfile.TemporaryDirectory(dir=path.resolve().parent) as folder:
-        partial = Path(folder, path.name)
-        save(partial)
-        partial.replace(path.resolve())
-
-
 def _save_table(runs: pd.DataFrame, file: Path) -> None:
-    (runs.to_csv if file.suffix.lower() == ".csv" else runs.to_parquet)(file, index=False)
+    save = runs.to_csv if file.suffix.lower() == ".csv" else runs.to_parquet
+    with replacing(file) as partial:
+        save(partial, index=False)
 
 
 def _save_plot(
@@ -169,13 +167,13 @@ def _save_plot(
 ) -> None:
     from matplotlib.figure import Figure
 
-    from ..book import plots
+    from . import drawing
 
-    plots.use_style()
+    drawing.use_style()
     fig = Figure(figsize=(6.4, 4.4))
     report.draw(
         fig.add_subplot(), name, runs, bond, substrate.degree_distribution, K, substrate.n_nodes
     )
-    with warnings.catch_warnings():
+    with replacing(file) as partial, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # A file name in a script that the font lacks.
-        fig.savefig(file)
+        fig.savefig(partial, format=file.suffix[1:].lower())

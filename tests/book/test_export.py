@@ -1,13 +1,15 @@
 """The ``export`` parameter: the files that it writes hold the numbers that were drawn."""
 
+import re
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib.lines import Line2D
+from running import NOTEBOOKS, code_cells
 
 from kselective.book import export, notebook, pictures, plots
-from kselective.book.plotted import numbers
+from kselective.book.plotted import numbers, unnamed
 
 COMMON = {"preset": "book", "seed": 0, "store": None, "scheduler": None}
 
@@ -64,18 +66,42 @@ def test_a_colour_is_listed_where_it_is_drawn(how):
     assert table.value.tolist() == (10 * table.y + table.x).tolist()
 
 
-def test_a_series_with_no_label_is_named_by_the_legend_that_shows_its_look():
-    fig, (a, b) = plots.panels(2)
-    for ax, index in (a, 0), (a, 1), (b, 0):
-        plots.points(ax, [1], [2], [0.1], index)
-    plots.points(b, [1], [2], [0.1], 2, label="large")
-    plots.points(a, [1], [2], [0.1], 2)
-    a.legend(handles=[Line2D([], [], label="small", **plots.style(0))])
-    b.legend()
-    assert numbers(fig).label.fillna("").tolist() == [
-        *["small", "", "drawn like large in panel (b)"],
-        *["drawn like small in panel (a)", "large"],
-    ]
+def test_a_series_has_the_name_that_it_was_given_and_never_that_of_its_look():
+    fig, (a, b, c) = plots.panels(3)
+    plots.points(a, [1], [2], [0.1], label="simulation")
+    a.plot([1, 2], [2, 3], label="_theory")
+    plots.points(b, [1], [2], [0.1])
+    b.bar([1], [2])
+    b.fill_between([1, 2], 0, 1)
+    c.plot([1, 2], [2, 3])  # Alone in its panel, it is what the axis says.
+    c.axhline(0)
+    assert [text.get_text() for text in a.legend().texts] == ["simulation"]
+    labels = numbers(fig).groupby("series").label.first().fillna("")
+    assert labels.tolist() == ["simulation", "theory", "", "", "", "", ""]
+    assert unnamed(fig) == ["panel (b): points", "panel (b): bars", "panel (b): outline"]
+
+
+@pytest.mark.parametrize("page", NOTEBOOKS, ids=lambda path: path.stem)
+def test_every_series_of_the_book_has_a_name(page):
+    """Give it a ``label``. One that starts with an underscore stays out of the legend."""
+    outputs = [output for cell in code_cells(page) for output in cell.outputs]
+    figures = [output for output in outputs if "panels" in output.get("metadata", {})]
+    names = [re.search(r"\n(.*?), ", figure.data["text/plain"])[1] for figure in figures]
+    lacking = [(n, figure.metadata["unnamed"]) for n, figure in zip(names, figures, strict=True)]
+    assert not [f"{name}, {series}" for name, found in lacking for series in found]
+
+
+def test_text_stays_text_and_the_fonts_are_truetype(tmp_path):
+    set_up(export=tmp_path)
+    fig, (ax,) = plots.panels(xlabel="=1+1", ylabel="a=b", title="@sum")
+    ax.plot([0, 1], [-1, 1], label="+x")
+    ax.set_xticks([0, 1], ["-y", "z"])
+    plots.show(fig, "A line.", "Fig. 1")
+    row = pd.read_csv(tmp_path / "fig_1.csv").iloc[0]
+    texts = row[["x_name", "y_name", "title", "label", "x_tick"]].tolist()
+    assert texts == ["'=1+1", "a=b", "'@sum", "'+x", "'-y"] and row.y == -1
+    pdf = (tmp_path / "fig_1.pdf").read_bytes()
+    assert b"/FontFile2" in pdf and b"/Type3" not in pdf
 
 
 def test_each_figure_gets_its_files_and_the_run_stays_the_books_own(tmp_path, capsys):

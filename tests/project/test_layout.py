@@ -15,7 +15,7 @@ from kselective.moved import PATHS
 from kselective.substrates.base import Substrate
 
 PACKAGE = Path(ks.__file__).parent
-FOLDERS = ["samplers", "substrates", "simulation", "theory", "scaling", "reading", "book", "cli"]
+FOLDERS = ["samplers", "substrates", "simulation", "theory", "scaling", "reading", "cli", "book"]
 
 
 def imported(path, source=None):

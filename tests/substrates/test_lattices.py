@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import kselective as ks
-from kselective.book.parameters import parse
+from kselective.cli.parameters import parse
 from kselective.scaling import Ensemble
 from kselective.substrates.lattices import LATTICES
 

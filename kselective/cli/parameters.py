@@ -32,6 +32,8 @@ def parse(name: str, value: object) -> Any:
         return _preset(str(value))
     if word == "Ks" and isinstance(value, str) and re.fullmatch(r"\s*\d+\s*:\s*\d+\s*", value):
         value = f"[{value}]"  # One range, where "5,16" would be two degrees.
+    if name == "degrees" and (hasattr(value, "items") or ":" in str(value)):
+        return _fractions_in_words(value)
     meant = _literal(value)
     if meant is None and word != "seed":
         return None
@@ -60,8 +62,9 @@ def _literal(value: object) -> Any:
     if isinstance(value, str):
         if value.strip().lower() in ("", "none", "null"):
             return None
-        text = re.sub(r"(\d+)\s*:\s*(\d+)", r"(\1, \2)", value.strip())
-        text = re.sub(r"(?<=\d)\s+(?=[\d.])", ",", text)
+        text = re.sub(r"np\.\w+\(([^()]*)\)", r"\1", value.strip())  # As in np.int64(5).
+        text = re.sub(r"(\d+)\s*:\s*(\d+)", r"(\1, \2)", text)
+        text = re.sub(r"(?<=[\d.])\s+(?=[\d.])", ",", text)
         try:
             value = ast.literal_eval(text)
         except (SyntaxError, ValueError):
@@ -69,6 +72,13 @@ def _literal(value: object) -> Any:
     if isinstance(value, list | tuple):
         return type(value)(_literal(item) for item in value)
     return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _fractions_in_words(value: Any) -> str:
+    """A dict or a Series as text, which a record can keep and a caption can show."""
+    if isinstance(value, str):
+        return re.sub("[{}'\"]", "", value)
+    return ", ".join(f"{degree}: {fraction}" for degree, fraction in value.items())
 
 
 def _preset(value: str) -> str:

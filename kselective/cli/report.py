@@ -72,11 +72,13 @@ def draw(
 
     ``shuffled`` has realizations of such networks, of the same size.
     """
-    from . import plots  # matplotlib is slow to import, and a sweep need not draw.
+    from . import drawing  # matplotlib is slow to import, and a sweep need not draw.
 
-    plots.means(ax, runs, label=f"{plots.degree_label(K)}, simulation", markersize=3.5)
+    drawing.means(ax, runs, label=f"{drawing.degree_label(K)}, simulation", markersize=3.5)
     if shuffled is not None:
-        plots.means(ax, shuffled, index=1, label="simulation: random, same degrees", markersize=3.5)
+        drawing.means(
+            ax, shuffled, index=1, label="simulation: random, same degrees", markersize=3.5
+        )
     q = np.linspace(runs["q"].min(), runs["q"].max(), 151)
     G = theory.solve(degrees, K, q, rtol=1e-5).G
     ax.plot(q, G, color="C1", zorder=1, label="theory: random, same degrees")

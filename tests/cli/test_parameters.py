@@ -1,6 +1,6 @@
 import pytest
 
-from kselective.book.parameters import check_names, parse
+from kselective.cli.parameters import check_names, parse
 
 
 @pytest.mark.parametrize(

@@ -21,6 +21,7 @@ parts:
   - caption: Does it hold?
     chapters:
       - file: notebooks/scorecard
+      - file: book/methods
       - file: book/slips
   - caption: "Beyond the paper: our own results"
     chapters:
@@ -40,8 +41,10 @@ parts:
       - file: book/cluster
   - caption: Reference
     chapters:
+      - file: book/paper
       - file: book/symbols
       - file: book/layout
+      - file: book/maintaining
       - file: book/algorithms
       - file: book/performance
       - file: book/api

@@ -10,10 +10,8 @@ import pytest
 import kselective as ks
 from kselective import cli
 
-PAGES = {
-    path.name: path.read_text(encoding="utf-8")
-    for path in (Path(__file__).parents[2] / "book").glob("*.md")
-}
+ROOT = Path(__file__).parents[2]
+PAGES = {path.name: path.read_text(encoding="utf-8") for path in (ROOT / "book").glob("*.md")}
 
 
 def blocks(page, language):
@@ -44,3 +42,28 @@ def test_the_api_page_lists_every_public_name():
     listed = re.findall(r"(?m)^\.\. auto\w+:: (\S+?)(?:\(\))?$", PAGES["api.md"])
     parts = {part for name in listed for part in name.split(".")}
     assert {*ks.__all__, *ks.theory.__all__, *ks.scaling.__all__} <= parts
+
+
+EQUATIONS = [f"({n})" for n in range(1, 27)] + [f"(A{n})" for n in range(1, 6)]
+FIGURES = [f"Fig. {n}" for n in range(1, 9)] + ["Table I", "Table II"]
+
+
+def test_each_equation_figure_and_table_of_the_paper_has_one_place():
+    rows = [line.split("|") for line in PAGES["paper.md"].splitlines() if "](" in line]
+    first_column = " ".join(row[1] for row in rows if len(row) > 1)
+    assert re.findall(r"\(A?\d+\)", first_column) == EQUATIONS
+    assert re.findall(r"\[(.+?)\]", first_column) == FIGURES
+
+
+def test_those_are_the_numbers_that_latex_gives():
+    source = ROOT.parent / "shared" / "paper.tex"
+    if not source.is_file():
+        pytest.skip("the paper's source is not beside the project")
+    text = source.read_text(encoding="utf-8")
+    numbers = []
+    for letter, part in zip(["", "A"], text.split(r"\appendix"), strict=True):
+        arrays = re.findall(r"(?s)\\begin{eqnarray}(.*?)\\end{eqnarray}", part)
+        count = part.count(r"\begin{equation}") + sum(one.count(r"\\") + 1 for one in arrays)
+        numbers += [f"({letter}{n + 1})" for n in range(count)]
+    assert numbers == EQUATIONS
+    assert text.count(r"\caption{") == len(FIGURES)

@@ -126,14 +126,15 @@ class Run:
         *,
         prefix: str = "",
         show: bool = True,
+        labels: Mapping[str, str] | None = None,
     ) -> None:
         """Show results as a table, and keep them in the cell's output for `read_results`.
 
         ``missing`` gives the reason for each result that could not be had. ``prefix`` goes before
         the results' names. ``show=False`` is for a page with a table of its own: only the doubts
-        are then shown.
+        are then shown. ``labels`` has words or symbols to show in the place of names.
         """
-        rows = records.measured(results, prefix)
+        rows = records.measured(results, prefix, labels)
         for name, reason in (missing or {}).items():
             rows.append(records.unmeasured(name, "doubtful", reason))
         part = replace(self._record, rows=rows)

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..scaling import Estimate, Results
+from ..scaling import Estimate
 
 MIME = "application/vnd.kselective.record+json"
 COLUMNS = ["name", "value", "error", "systematic", "rejected", "status", "reason"]
@@ -52,24 +52,23 @@ class Record:
         return " ".join(row["reason"] for row in self.rows if row["status"] == "stopped")
 
 
-def measured(results: Mapping[str, Estimate], prefix: str = "") -> list[Row]:
+def measured(
+    results: Mapping[str, Estimate], prefix: str = "", labels: Mapping[str, str] | None = None
+) -> list[Row]:
     """Return a row for each result, rounded so that every machine writes the same."""
     rows = []
     for name, result in results.items():
         if not isinstance(result, Estimate):
             result = Estimate(result)
-        doubts = [result.reason or "It is rejected."] if result.rejected else []
-        untried = results.untried(name) if isinstance(results, Results) else []
-        if result.error and {"smallest", "correction"} & set(untried):
-            doubts.append(
-                f"Its systematic error may miss a drift with size, as every other option of "
-                f"{' and '.join(untried)} failed. Add sizes or samples."
-            )
-        decimals = 3 - math.floor(math.log10(result.error)) if result.error else 12
+        unit = result.error or result.systematic
+        decimals = 3 - math.floor(math.log10(unit)) if unit else 12
         numbers = [round(x, decimals) for x in (result.value, result.error, result.systematic)]
-        status = "doubtful" if doubts else "ok"
-        values = [prefix + name, *numbers, result.rejected, status, " ".join(doubts)]
-        rows.append(dict(zip(COLUMNS, values, strict=True)))
+        status = "doubtful" if result.rejected else "ok"
+        values = [prefix + name, *numbers, result.rejected, status, result.reason]
+        row = dict(zip(COLUMNS, values, strict=True))
+        if labels and name in labels:
+            row["label"] = labels[name]
+        rows.append(row)
     return rows
 
 
@@ -152,6 +151,8 @@ def read_results(*paths: str | os.PathLike[str] | Iterable[Any]) -> pd.DataFrame
         rows += [{"page": record.page} | row for row in record.rows]
         settings += [parameters] * len(record.rows)
     results = pd.DataFrame(rows, columns=["page", *COLUMNS])
+    # In a record of release 45c475e a doubtful number may be "not rejected".
+    results["rejected"] = (results.status == "doubtful") & results.value.notna()
     results = results.astype({"value": float, "error": float, "systematic": float})
     # As objects at first, or K = 3 beside K = None would become 3.0.
     given = pd.DataFrame(settings, dtype=object).infer_objects()

@@ -11,7 +11,8 @@ point and the exponents from whole curves.
 
 from .collapse import Collapse
 from .collapse_fit import CollapseFit, fit_collapse
-from .curves import Curve, Curves
+from .curve import Curve
+from .curves import Curves
 from .ensemble import Ensemble
 from .estimate import Estimate, NotEnoughData
 from .fits import Line, PowerLaw, line, local_slopes, power_law

@@ -4,13 +4,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.fft import irfft, next_fast_len, rfft
 
-from .estimate import chance
+from .doubt import CHAIN_LEVEL, chance
 
 
 def correlation_time(series: NDArray) -> float:
     """Return the integrated autocorrelation time, which is 1/2 for independent values.
 
-    The correlations are summed as far as they stay positive; the rest is mostly noise.
+    The correlations are summed as far as they stay positive; the rest is mostly noise. See
+    Madras and Sokal, J. Stat. Phys. 50, 109 (1988).
     """
     if series.min() == series.max():
         return 0.5
@@ -33,7 +34,7 @@ def looks_correlated(values: NDArray[np.float64]) -> bool:
             count = high.size // length
             shares = high[: count * length].reshape(count, length).mean(1)
             ratio = length * shares.var(ddof=1) / variance
-            if ratio > 1.2 + 10 / rarer and chance(ratio * (count - 1), count - 1) < 1e-6:
+            if ratio > 1.2 + 10 / rarer and chance(ratio * (count - 1), count - 1) < CHAIN_LEVEL:
                 return True
             length *= 8
     return False

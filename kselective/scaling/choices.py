@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import fdtrc
 
-from .estimate import LEVEL, Estimate, NotEnoughData, chance, draws_of
+from .doubt import FEWEST_FREEDOM, FLAT_LEVEL, LEVEL, SEARCH_LEVEL, chance
+from .estimate import Estimate, NotEnoughData, draws_of
 from .master import MasterCurve, Points, fit_master
 from .search import rough_collapse
 
-_ACCEPTED = 5 * LEVEL  # The search goes on past a fit that is only just not rejected.
 _NARROWER = 0.7  # The share of the points that a narrower window keeps.
 
 
@@ -26,7 +26,7 @@ class Problem:
         """Find an accepted fit that gives up few points, or else the least bad one."""
         self._require_variation()
         path = [self._first_fit(window or np.inf, correction)]
-        while path[-1].chance < _ACCEPTED and len(path) < 20:
+        while path[-1].chance < SEARCH_LEVEL and len(path) < 20:
             steps: list[dict[str, Any]] = []
             if window is None:
                 steps.append({"window": self._narrower(path[-1], _NARROWER)})
@@ -36,7 +36,7 @@ class Problem:
             for step in steps:
                 with suppress(NotEnoughData):
                     fits.append(self.refit(path[-1], **step))
-            fits = [fit for fit in fits if fit.dof >= 10]  # Any model passes with fewer.
+            fits = [fit for fit in fits if fit.dof >= FEWEST_FREEDOM]
             if not fits:
                 break
             path.append(min(fits, key=_reduced_chi2))
@@ -50,7 +50,7 @@ class Problem:
             with suppress(NotEnoughData):
                 plain = self.refit(best, correction=None)
                 gain = chance(plain.chi2 - best.chi2, max(plain.dof - best.dof, 1))
-                if min(gain, plain.chance) >= _ACCEPTED:
+                if min(gain, plain.chance) >= SEARCH_LEVEL:
                     return plain
         return best
 
@@ -64,11 +64,14 @@ class Problem:
     def alternatives(self, master: MasterCurve) -> dict[str, list[Any]]:
         """Return the other choices, from which the systematic errors come."""
         omega = master.correction or _natural_correction(master.parameters)
-        return {
+        others: dict[str, list[Any]] = {
             "sizes": [master.sizes[1:].tolist()],
             "window": [self._narrower(master, share) for share in (_NARROWER, _NARROWER**2)],
             "correction": [omega / 2, 2 * omega if master.correction else omega],
         }
+        if master.correction and master.sizes.size == 3:  # A correction needs them all.
+            del others["sizes"]
+        return others
 
     def results(self, master: MasterCurve) -> list[Estimate]:
         """Return every parameter of a fit as an estimate, if it shows a transition."""
@@ -105,7 +108,9 @@ class Problem:
 
     def _fit(self, start: NDArray, **choices: Any) -> MasterCurve:
         if len(choices["sizes"]) < (2 if choices["correction"] is None else 3):
-            raise NotEnoughData("A collapse needs two sizes, and three with a correction.")
+            raise NotEnoughData(
+                "There are too few sizes: a collapse needs two, or three with a correction."
+            )
         fit = fit_master(self.points, start, self.free, **choices)
         if fit.chance >= LEVEL:  # A rejected fit can be far off, and still lead to a good one.
             self._require_transition(fit.parameters)
@@ -128,7 +133,7 @@ class Problem:
         for rows in np.split(np.arange(points.x.size), np.flatnonzero(~same_curve) + 1):
             y, errors = points.y[rows], points.errors[rows]
             pulls.extend((y - np.average(y, weights=errors**-2)) / errors)
-        if chance(np.sum(np.square(pulls)), same_curve.sum()) > LEVEL / 10:
+        if chance(np.sum(np.square(pulls)), same_curve.sum()) > FLAT_LEVEL:
             raise NotEnoughData(
                 "No transition in this range: the curves are flat within errors. "
                 "If the order parameter takes both signs, average its absolute value."
@@ -162,4 +167,4 @@ def _scatters_alike(wide: MasterCurve, narrow: MasterCurve) -> bool:
     """Tell by an F-test whether the further points of a wider fit miss no more than the rest."""
     further = wide.dof - narrow.dof
     ratio = (wide.chi2 - narrow.chi2) / further / _reduced_chi2(narrow)
-    return bool(fdtrc(further, narrow.dof, max(ratio, 0)) >= _ACCEPTED)
+    return bool(fdtrc(further, narrow.dof, max(ratio, 0)) >= SEARCH_LEVEL)

@@ -187,9 +187,6 @@ def fit_collapse(
         raise NotEnoughData(
             f"No transition shows in this range: x_exponent is {a}. {a.reason}".strip()
         )
-    if results is not None and {"sizes", "correction"} <= set(results.untried("centre")):
-        reason = "There are too few sizes or points to show a correction to scaling."
-        results.update({name: result.reject(reason) for name, result in results.items()})
     heights = {name: found[label] for name, label in zip(observables, labels, strict=True)}
     return CollapseFit(
         centre=found["centre"],

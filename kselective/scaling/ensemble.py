@@ -2,16 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .curves import Curve, Curves
+from .curve import Curve
+from .curves import Curves
+from .doubt import FEWEST
 from .estimate import Estimate, NotEnoughData
 from .polynomial import Link
-from .sample import FEWEST, Sample
+from .sample import Sample
 from .tables import check_columns, rows_by_point
 
 
@@ -51,7 +52,8 @@ class Ensemble:
     dimension: float = 1
     chain: bool = False
     # Branches and curves are slow to compute, and `vary` asks for the same ones many times.
-    _known: dict[object, Any] = field(default_factory=dict, init=False, repr=False)
+    _branches: dict[str, "Ensemble"] = field(default_factory=dict, init=False, repr=False)
+    _known: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:
         check_columns(self.runs, self.size, self.control, self.order)
@@ -71,19 +73,26 @@ class Ensemble:
         Ensemble
             It is resampled like this one.
         """
-        if ("where", branch) not in self._known:
-            self._known["where", branch] = replace(self, branch=branch)
-        return self._known["where", branch]
+        if branch not in self._branches:
+            self._branches[branch] = replace(self, branch=branch)
+        return self._branches[branch]
 
-    @cached_property
+    @property
     def samples(self) -> dict[tuple[int, float], Sample]:
         """The `Sample` at each ``(size, control value)``, in rising order."""
         kept = np.asarray(True if self.branch is None else self.runs.eval(self.branch), bool)
         values, kept = np.broadcast_arrays(self.runs[self.order].to_numpy(), kept)
-        return {
-            (size, x): Sample(values[rows], kept[rows], self.chain, f"{size:.10g} {x:.10g}")
-            for (size, x), rows in rows_by_point(self.runs, self.size, self.control).items()
-        }
+        columns = [values, kept, self.runs[self.size], self.runs[self.control]]
+        before = self._known.get("columns")
+        if before is None or not all(map(np.array_equal, columns, before)):  # The table changed.
+            check_columns(self.runs, self.size, self.control, self.order)
+            samples = {
+                (size, x): Sample(values[rows], kept[rows], self.chain, f"{size:.10g} {x:.10g}")
+                for (size, x), rows in rows_by_point(self.runs, self.size, self.control).items()
+            }
+            self._known.clear()
+            self._known.update(columns=[np.array(one) for one in columns], samples=samples)
+        return self._known["samples"]
 
     def mean(self) -> Curves:
         """Return the mean order parameter against the control parameter, for each size.
@@ -148,10 +157,11 @@ class Ensemble:
         fewest: int = FEWEST,
     ) -> Curves:
         """Measure at every point that has enough realizations, and leave out the others."""
+        samples = self.samples  # That forgets the curves of a table that has changed.
         if name in self._known:
             return Curves(self._known[name])
         points: dict[int, list[tuple[float, Estimate, int]]] = {}
-        for (size, x), sample in self.samples.items():
+        for (size, x), sample in samples.items():
             count = sample.values.size if link == "probit" else sample.kept.sum()
             points.setdefault(size, [])
             if count >= fewest:

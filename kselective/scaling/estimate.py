@@ -1,22 +1,27 @@
-"""Numbers that carry their bootstrap replicas, so that errors follow them through any analysis."""
+"""Numbers that carry their bootstrap replicas and their variants, so that errors follow them.
+
+The bootstrap is that of Efron, Ann. Statist. 7, 1 (1979).
+"""
 
 import copy
 import operator
 import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property, partialmethod
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import chdtrc
+
+from .doubt import FAILED_REPLICAS
 
 REPLICAS = 500
-LEVEL = 0.01  # A fit is rejected if its chi-square would come by chance less often than this.
 
 # Where an estimate's replicas come from: for each source, its seed and how far it has been rotated.
 _Origins: TypeAlias = dict[object, tuple[int, int]]
 _MEASURED: _Origins = {"bootstrap": (-1, 0)}
+# How far each variant of the method moves a value, by its choice and the number of its option.
+Shifts: TypeAlias = Mapping[tuple[object, int], Any]
 
 
 class NotEnoughData(ValueError):
@@ -42,9 +47,6 @@ class Estimate:
         dagger. Whatever is computed from it is rejected too.
     reason : str
         Why it is rejected.
-    systematic : float
-        The error of the method, if `vary` has set it; it prints in a second bracket.
-        Arithmetic other than a change of sign drops it, so set it last.
 
     Examples
     --------
@@ -58,7 +60,6 @@ class Estimate:
     __array_ufunc__ = None  # Makes ``array * estimate`` use our operators.
     rejected = False
     reason = ""
-    systematic = 0.0
     _recipe: tuple[Callable[..., Any], list[Any]] | None = None
 
     def __init__(self, value: ArrayLike, error: ArrayLike = 0.0) -> None:
@@ -67,8 +68,26 @@ class Estimate:
             raise ValueError(f"an estimate needs a finite value and error >= 0: {values}, {errors}")
         self.value: Any = values if values.ndim else float(values)
         self.error: Any = errors if errors.ndim else float(errors)
+        self._shifts: Shifts = {}
         self._seed = seed_of(np.array([values, errors]))
         self._origins: _Origins = {object(): (self._seed, 0)} if errors.any() else {}
+
+    @property
+    def systematic(self) -> Any:
+        """The error of the method, from `vary` or set by hand. It prints in a second bracket.
+
+        Arithmetic acts on every variant too, so it keeps this error. A fit takes only the
+        statistical errors of what goes into it: put it inside the analysis that you `vary`.
+        """
+        shares: dict[object, Any] = {}
+        for (choice, _), shift in self._shifts.items():
+            shares[choice] = np.maximum(shares.get(choice, 0), np.abs(shift))
+        total = np.sqrt(sum(share**2 for share in shares.values()))
+        return total if np.ndim(total) else float(total)
+
+    @systematic.setter
+    def systematic(self, error: Any) -> None:
+        self._shifts = {(object(), 0): error + 0 * self.value} if np.any(error) else {}
 
     @property
     def total_error(self) -> Any:
@@ -80,8 +99,11 @@ class Estimate:
         """The value, then its replicas, along a last axis."""
         value, error = np.asarray(self.value)[..., None], np.asarray(self.error)[..., None]
         noise = np.random.default_rng(self._seed).normal(size=(*value.shape[:-1], REPLICAS))
-        noise = (noise - noise.mean(-1, keepdims=True)) / noise.std(-1, keepdims=True)
-        return np.concatenate([value, value + error * noise], axis=-1)
+        # In place, as a large table has hundreds of megabytes of these.
+        noise -= noise.mean(-1, keepdims=True)
+        noise *= error / noise.std(-1, keepdims=True)
+        noise += value
+        return np.concatenate([value, noise], axis=-1)
 
     @classmethod
     def from_draws(cls, draws: NDArray[np.float64], what: str = "this quantity") -> "Estimate":
@@ -101,7 +123,7 @@ class Estimate:
         """
         draws = np.where(np.isfinite(draws), draws, np.nan)
         failed = np.isnan(draws)
-        if failed[..., 0].any() or (failed.mean(-1) > 0.1).any():
+        if failed[..., 0].any() or (failed.mean(-1) > FAILED_REPLICAS).any():
             raise NotEnoughData(f"The data do not determine {what}: add samples, points or sizes.")
         spread = np.nanstd if failed.any() else np.std
         estimate = cls(draws[..., 0], spread(draws[..., 1:] - draws[..., :1], axis=-1))
@@ -127,6 +149,8 @@ class Estimate:
         if not estimates:
             raise NotEnoughData("There are no estimates to join: no size or point is left.")
         joined = cls.from_draws(np.stack([estimate.draws for estimate in estimates]))
+        variants = _by_variant(estimates).items()
+        joined._shifts = {key: np.stack(np.broadcast_arrays(*moves)) for key, moves in variants}
         return joined.resting_on(*estimates)
 
     def reject(self, reason: str) -> "Estimate":
@@ -148,6 +172,23 @@ class Estimate:
             if sentence not in marked.reason:
                 marked.reason = f"{marked.reason} {sentence}".strip()
         return marked
+
+    def reject_if(self, condition: object, reason: str) -> "Estimate":
+        """Return this estimate, rejected if a condition of your own holds.
+
+        Parameters
+        ----------
+        condition : bool
+            Whether there is cause for doubt.
+        reason : str
+            A sentence that names the cause.
+
+        Returns
+        -------
+        Estimate
+            The same value.
+        """
+        return self.reject(reason) if condition else self
 
     def resting_on(self, *sources: object) -> "Estimate":
         """Return this estimate, rejected if anything that it was computed from is.
@@ -172,7 +213,7 @@ class Estimate:
         return result
 
     def apply(self, function: Callable[..., Any], *others: "Estimate | ArrayLike") -> "Estimate":
-        """Evaluate an elementwise ``function(self, *others)`` in every replica.
+        """Evaluate an elementwise ``function(self, *others)`` in every replica and variant.
 
         Parameters
         ----------
@@ -189,6 +230,14 @@ class Estimate:
         operands = independent([self, *others])
         with np.errstate(all="ignore"):
             result = self.from_draws(function(*map(draws_of, operands)))
+            shifts = {}
+            for key, moves in _by_variant(operands).items():
+                pairs = zip(operands, moves, strict=True)
+                moved = [draws_of(one) + np.asarray(move)[..., None] for one, move in pairs]
+                shifts[key] = function(*moved)[..., 0] - result.value
+        result._shifts = {key: shift for key, shift in shifts.items() if np.isfinite(shift).all()}
+        lost = len(result._shifts) < len(shifts)
+        result = result.reject_if(lost, "With another choice of method it cannot be computed.")
         result = result.resting_on(*operands)
         if len(result._origins) > 1:
             result._recipe = function, operands
@@ -207,9 +256,7 @@ class Estimate:
     __rpow__ = partialmethod(_operate, lambda ours, theirs: theirs**ours)
 
     def __neg__(self) -> "Estimate":
-        result = self.apply(np.negative)
-        result.systematic = self.systematic
-        return result
+        return self.apply(np.negative)
 
     def __abs__(self) -> "Estimate":
         """Flip the sign where the value is negative; replicas are not folded at zero."""
@@ -218,25 +265,44 @@ class Estimate:
     def __getitem__(self, index: Any) -> "Estimate":
         if not np.ndim(self.value):
             raise TypeError("a single estimate cannot be indexed")
-        return self.from_draws(self.draws[index]).resting_on(self)
+        part = self.from_draws(self.draws[index])
+        part._shifts = {key: shift[index] for key, shift in self._shifts.items()}
+        return part.resting_on(self)
 
     def __repr__(self) -> str:
         """Write the error in units of the last digit, as in 2.97(14)."""
-        return self._digits() + ("†" if self.rejected else "")
+        return _digits(self.value, self.error, self.systematic) + ("†" if self.rejected else "")
 
-    def _digits(self) -> str:
-        if np.ndim(self.value):
-            return f"[{', '.join(map(repr, map(Estimate, self.value, self.error)))}]"
-        if self.error == 0:
-            return f"{self.value:.12g}"
-        errors = [self.error]
-        if self.systematic > 0:
-            errors.append(self.systematic)
-        # Two digits of a small error, or of the larger of two; the smaller keeps at least one.
-        unit = min(max(errors) / 2.95, self.error / 0.95)
-        decimals = max(0, -int(np.floor(np.log10(unit))))
-        brackets = "".join(f"({error * 10**decimals:.0f})" for error in errors)
-        return f"{self.value:.{decimals}f}{brackets}"
+
+def _digits(value: Any, error: Any, systematic: Any) -> str:
+    if np.ndim(value):
+        entries = map(_digits, *np.broadcast_arrays(value, error, systematic))
+        return f"[{', '.join(entries)}]"
+    errors = [error, systematic] if systematic > 0 else [error]
+    if max(errors) == 0:
+        return f"{value:.12g}"
+    # Two digits of a small error, or of the larger of two; the statistical one keeps at least one.
+    unit = min(max(errors) / 2.95, error / 0.95 or np.inf)
+    decimals = max(0, -int(np.floor(np.log10(unit))))
+    brackets = "".join(f"({one * 10**decimals:.0f})" for one in errors)
+    return f"{value:.{decimals}f}{brackets}"
+
+
+def with_shifts(estimate: Estimate, shifts: Shifts) -> Estimate:
+    """Return a copy that has these variants, besides any that it had."""
+    varied = copy.copy(estimate)
+    varied._shifts = {**estimate._shifts, **shifts}
+    return varied
+
+
+def _by_variant(numbers: list[Any]) -> dict[tuple[object, int], list[Any]]:
+    """For each variant that any of the numbers has, how far it moves each of them."""
+    moves: dict[tuple[object, int], list[Any]] = {}
+    for place, number in enumerate(numbers):
+        if isinstance(number, Estimate):
+            for key, shift in number._shifts.items():
+                moves.setdefault(key, [0] * len(numbers))[place] = shift
+    return moves
 
 
 def draws_of(number: Estimate | ArrayLike) -> NDArray[np.float64]:
@@ -288,18 +354,4 @@ def _rotated(estimate: Estimate, placed: _Origins) -> Estimate:
         return estimate.reject("Equal estimates made by hand are entangled: make them one array.")
     function, operands = estimate._recipe
     first, *others = independent(operands, placed)
-    return first.apply(function, *others).resting_on(estimate)
-
-
-def chance(chi2: float, dof: int) -> float:
-    """Return the probability of so large a chi-square, or 1 if there is nothing to test."""
-    return float(np.nan_to_num(chdtrc(dof, max(chi2, 0)))) if dof > 0 else 1.0
-
-
-def tested(result: Estimate, chi2: float, dof: int, failure: str) -> Estimate:
-    """Return the result of a fit. If that fails its test, widen the error and reject the result."""
-    if chance(chi2, dof) >= LEVEL:
-        return result
-    stretch = np.sqrt(chi2 / dof)
-    widened = result.apply(lambda draws: draws[..., :1] + stretch * (draws - draws[..., :1]))
-    return widened.reject(f"{failure}: chi-square {chi2:.1f} / {dof}.")
+    return with_shifts(first.apply(function, *others), estimate._shifts).resting_on(estimate)

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..checks import whole_number
-from .estimate import Estimate, NotEnoughData, draws_of, tested
+from .doubt import FAILED_REPLICAS, tested
+from .estimate import Estimate, NotEnoughData, draws_of
 from .polynomial import summit
 
 
@@ -108,7 +109,8 @@ def power_law(
         reach = correction / 2
     scan = start + reach * np.linspace(-1, 1, 60)
     exponents = summit(scan, -misfit(scan[:, None]))
-    if correction is not None and (np.isnan(exponents[0]) or np.isnan(exponents).mean() > 0.1):
+    failed = np.isnan(exponents)
+    if correction is not None and (failed[0] or failed.mean() > FAILED_REPLICAS):
         raise NotEnoughData(
             f"These sizes cannot tell a correction with the exponent {correction:.3g} from the "
             "leading power. Leave the correction out, or take a wider range of sizes."

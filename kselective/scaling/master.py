@@ -15,7 +15,8 @@ from scipy.interpolate import BSpline
 from scipy.optimize import approx_fprime, least_squares
 
 from .curves import Curves
-from .estimate import Estimate, NotEnoughData, chance, draws_of, independent, tested
+from .doubt import chance, tested
+from .estimate import Estimate, NotEnoughData, draws_of, independent
 
 _Array: TypeAlias = NDArray[np.float64]
 

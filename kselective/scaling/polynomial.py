@@ -8,7 +8,8 @@ from numpy.polynomial.chebyshev import chebval, chebvander
 from numpy.typing import NDArray
 from scipy.special import log_ndtr, ndtr, ndtri, xlogy
 
-from .estimate import Estimate, chance
+from .doubt import ROOT_RISE, chance
+from .estimate import Estimate
 
 Link: TypeAlias = Literal["identity", "log", "probit"]
 _Array: TypeAlias = NDArray[np.float64]
@@ -136,6 +137,5 @@ def root(grid: _Array, heights: _Array, near: float, what: str) -> Estimate:
         roots = grid[cell] + (grid[1] - grid[0]) * left / (left - right)
     found = Estimate.from_draws(np.where(changes.any(0), roots, np.nan), what)
     rise = heights[cell[0] + 1] - heights[cell[0]]
-    if abs(rise[0]) < 2.5 * np.nanstd(rise):
-        return found.reject(f"The data are too flat or too noisy to locate {what}.")
-    return found
+    flat = abs(rise[0]) < ROOT_RISE * np.nanstd(rise)
+    return found.reject_if(flat, f"The data are too flat or too noisy to locate {what}.")

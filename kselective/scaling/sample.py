@@ -10,10 +10,10 @@ from scipy.ndimage import gaussian_filter1d
 
 from ..checks import real_number, whole_number
 from .chains import correlation_time, looks_correlated
+from .doubt import CHAIN_TIMES, FEWEST
 from .estimate import REPLICAS, Estimate, NotEnoughData, draws_of, seed_of
 from .polynomial import summit
 
-FEWEST = 8  # With fewer realizations than this the bootstrap means nothing.
 # Resampling blocks of realizations is equivalent, and its cost does not grow with them.
 _BLOCKS = 250
 _CHAIN_BLOCKS = 50
@@ -151,6 +151,31 @@ class Sample:
             shares = (self._weights @ counts).T / self._sum(self.kept)
         return self._estimate(shares / np.diff(edges)[:, None])
 
+    def quantile(self, shares: ArrayLike) -> Estimate:
+        """Return the values below which these shares of the kept realizations lie.
+
+        Parameters
+        ----------
+        shares : float or array_like
+            Between 0 and 1. The median is at 0.5.
+
+        Returns
+        -------
+        Estimate
+            A value for each share.
+        """
+        _require(self.kept.sum())
+        shares = np.asarray(shares, float)
+        if not ((shares >= 0) & (shares <= 1)).all():
+            raise ValueError(f"the shares must lie between 0 and 1, not {shares}")
+        order = np.argsort(self.values[self.kept])
+        rising, blocks = self.values[self.kept][order], self._block[self.kept][order]
+        draws = []
+        for weights in self._weights:
+            below = np.cumsum(weights[blocks].clip(0))
+            draws.append(rising[np.searchsorted(below, shares * below[-1])])
+        return self._estimate(np.transpose(draws))
+
     def mode(self) -> Estimate:
         """Return the most probable value: the peak of a Gaussian kernel density estimate.
 
@@ -253,10 +278,9 @@ class Sample:
         return 1 + (weights - 1) / np.sqrt(seen)
 
     def _estimate(self, draws: NDArray, what: str = "this quantity") -> Estimate:
-        estimate = Estimate.from_draws(draws, what)
-        if self.chain and self.values.size < 50 * self._time:
-            return estimate.reject("A Markov chain is shorter than 50 correlation times.")
-        return estimate
+        short = self.chain and self.values.size < CHAIN_TIMES * self._time
+        reason = f"A Markov chain is shorter than {CHAIN_TIMES} correlation times."
+        return Estimate.from_draws(draws, what).reject_if(short, reason)
 
     def _sum(self, terms: NDArray) -> NDArray:
         return self._weights @ np.bincount(self._block, terms)

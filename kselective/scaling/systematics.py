@@ -4,12 +4,16 @@ import copy
 import inspect
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from .estimate import Estimate
+from . import doubt
+from .estimate import Estimate, with_shifts
+
+# For each choice, what its options made of one result. None stands for a failure.
+_Options: TypeAlias = dict[str, list[Estimate | None]]
 
 
 class Variant(NamedTuple):
@@ -31,6 +35,7 @@ class Results(dict[str, Estimate]):
     """
 
     variants: list[Variant]
+    _usual: Mapping[str, Estimate]  # As the analysis gave them, before any doubt of ours.
 
     def table(self) -> pd.DataFrame:
         """List what every variant made of every result.
@@ -43,20 +48,20 @@ class Results(dict[str, Estimate]):
         """
         rows = []
         outcome: list[Any]
-        for name, result in self.items():
+        for name, result in self._usual.items():
             for choice, option, found, failure in self.variants:
                 other = found.get(name)
+                status = doubt.status(other, result)
                 if other is None:
-                    outcome = [None, np.nan, "failed", failure or f"It gives no {name}."]
+                    outcome = [None, np.nan, status, failure or f"It gives no {name}."]
                 else:
-                    status = "counted" if _counts(other, result) else "rejected"
                     outcome = [other, other.value - result.value, status, other.reason]
                 rows.append([name, choice, option, *outcome])
         columns = ["name", "choice", "option", "estimate", "shift", "status", "reason"]
         return pd.DataFrame(rows, columns=columns, dtype=object).astype({"shift": float})
 
     def untried(self, name: str) -> list[str]:
-        """Name the choices that a result's systematic error misses, as all their variants failed.
+        """Name the choices that a result's systematic error misses: no variant of theirs counted.
 
         Parameters
         ----------
@@ -68,8 +73,29 @@ class Results(dict[str, Estimate]):
         list of str
             The names of those choices.
         """
-        tried = {variant.choice for variant in self.variants if name in variant.results}
-        return sorted({variant.choice for variant in self.variants} - tried)
+        return sorted(_untried(self._usual[name], _options(self.variants, name)))
+
+    def reject_if(self, condition: object, reason: str, *names: str) -> "Results":
+        """Return these results, rejected if a condition of your own holds.
+
+        Parameters
+        ----------
+        condition : bool
+            Whether there is cause for doubt.
+        reason : str
+            A sentence that names the cause.
+        *names : str
+            The results that it concerns. By default it concerns all.
+
+        Returns
+        -------
+        Results
+            The same values and variants.
+        """
+        marked = copy.copy(self)
+        for name in names or self:
+            marked[name] = self[name].reject_if(condition, reason)
+        return marked
 
 
 def vary(analyse: Callable[..., Mapping[str, Any]], /, *data: Any, **choices: Any) -> Results:
@@ -77,7 +103,9 @@ def vary(analyse: Callable[..., Mapping[str, Any]], /, *data: Any, **choices: An
 
     One choice is changed at a time. Its share of the error is the largest shift among its options,
     and the shares add in quadrature. A variant that fails, or that is rejected where the result
-    itself is not, adds nothing. It is listed with its reason in `Results.table`.
+    itself is not, adds nothing. It is listed with its reason in `Results.table`. If that leaves a
+    choice untried, the result is rejected. The one exception is a single option that the data
+    reject, such as "no correction", as long as another choice has moved the result.
 
     Parameters
     ----------
@@ -103,19 +131,58 @@ def vary(analyse: Callable[..., Mapping[str, Any]], /, *data: Any, **choices: An
     {'mean': 2.50(2)(10)}
     """
     usual = _as_estimates(analyse(*data))
+    return gather(usual, try_choices(analyse, data, choices))
+
+
+def try_choices(
+    analyse: Callable[..., Any], data: tuple[Any, ...], choices: Mapping[str, Any]
+) -> list[Variant]:
+    """Run the analysis once for each option of each choice."""
     variants = []
     for choice, options in choices.items():
         variants += _try_options(analyse, data, choice, options)
+    return variants
 
+
+def gather(usual: Mapping[str, Estimate], variants: list[Variant]) -> Results:
+    """Give each result the shifts of its variants, and the doubt of an untried choice."""
     results = Results()
     results.variants = variants
+    results._usual = usual
+    analysis = object()  # The choices of another analysis are other choices.
     for name, result in usual.items():
-        changes: dict[str, list[Estimate]] = {choice: [] for choice in choices}
-        for variant in variants:
-            if name in variant.results:
-                changes[variant.choice].append(variant.results[name])
-        results[name] = with_systematic(result, *changes.values())
+        options = _options(variants, name)
+        untried = _untried(result, options)
+        failures = [one.failure for one in variants if one.choice in untried and one.failure]
+        cause = failures[0] if failures else "Add sizes or samples."
+        results[name] = doubt.checked(_shifted(result, options, analysis), untried, cause)
     return results
+
+
+def _options(variants: list[Variant], name: str) -> _Options:
+    options: _Options = {}
+    for variant in variants:
+        options.setdefault(variant.choice, []).append(variant.results.get(name))
+    return options
+
+
+def _untried(result: Estimate, options: _Options) -> dict[str, list[str]]:
+    """The choices with no variant that counts, and what became of their variants."""
+    untried = {}
+    for choice, others in options.items():
+        statuses = [doubt.status(other, result) for other in others]
+        if "counted" not in statuses:
+            untried[choice] = statuses
+    return untried
+
+
+def _shifted(result: Estimate, options: _Options, analysis: object) -> Estimate:
+    shifts: dict[tuple[object, int], float] = {}
+    for choice, others in options.items():
+        for number, other in enumerate(others):
+            if other is not None and doubt.status(other, result) == "counted":
+                shifts[(analysis, choice), number] = other.value - result.value
+    return with_shifts(result, shifts)
 
 
 def _try_options(
@@ -151,15 +218,10 @@ def _as_estimates(results: Mapping[str, Any]) -> dict[str, Estimate]:
     return estimates
 
 
-def _counts(variant: Estimate, result: Estimate) -> bool:
-    """The data have ruled out a rejected method, unless they reject the usual one as well."""
-    return result.rejected or not variant.rejected
-
-
 def shift(result: Estimate, variants: Iterable[Estimate]) -> float:
     """The largest distance from a result to those of its variants that count."""
-    distances = [abs(other.value - result.value) for other in variants if _counts(other, result)]
-    return max(distances, default=0.0)
+    counted = [other for other in variants if doubt.status(other, result) == "counted"]
+    return max((abs(other.value - result.value) for other in counted), default=0.0)
 
 
 def with_systematic(result: Estimate, *changes: Iterable[Estimate]) -> Estimate:
@@ -183,6 +245,7 @@ def with_systematic(result: Estimate, *changes: Iterable[Estimate]) -> Estimate:
     >>> with_systematic(Estimate(2.5, 0.02), fewer_sizes, corrected)
     2.50(2)(5)
     """
-    result = copy.copy(result)
-    result.systematic = float(np.linalg.norm([shift(result, variants) for variants in changes]))
-    return result
+    listed = [list(others) for others in changes]
+    options: _Options = {f"choice {n}": [*others] for n, others in enumerate(listed, 1) if others}
+    shifted = _shifted(result, options, object())
+    return doubt.checked(shifted, _untried(result, options), "Add sizes or samples.")

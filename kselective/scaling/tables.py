@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 ROUNDING = 1e-13  # Numbers that differ by a smaller fraction than this are one number.
+MOST_POINTS = 200_000  # In a collapse, which needs up to 15 kB of memory for each.
 
 
 def check_columns(table: pd.DataFrame, size: str, *others: str) -> None:
@@ -20,6 +21,19 @@ def check_columns(table: pd.DataFrame, size: str, *others: str) -> None:
             raise ValueError(f"column {column!r} is NaN, infinite or not a number in row {bad[0]}")
     if table.empty or (table[size].astype(float) <= 0).any():
         raise ValueError(f"the table needs rows, and the sizes in {size!r} must be positive")
+
+
+def check_counts(table: pd.DataFrame, hits: str, trials: str) -> None:
+    """Require whole numbers, and no more hits than trials."""
+    hit, tried = table[[hits, trials]].to_numpy(float).T
+    for column, counts in (hits, hit), (trials, tried):
+        bad = table.index[(counts < 0) | (np.abs(counts - counts.round()) > 1e-6)]
+        if bad.size:
+            raise ValueError(f"column {column!r} must have counts, but row {bad[0]} has none")
+    if (hit > tried).any():
+        raise ValueError(f"row {table.index[hit > tried][0]} has more {hits!r} than {trials!r}")
+    if not tried.any():
+        raise ValueError(f"column {trials!r} has no trials")
 
 
 def rows_by_point(table: pd.DataFrame, size: str, control: str) -> dict[tuple[Any, float], NDArray]:

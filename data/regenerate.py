@@ -2,6 +2,7 @@
 
 import argparse
 import functools
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 import kselective as ks
-from kselective.substrates.lattices import LATTICES
+from kselective.substrates.lattices import DIMENSIONS, LATTICES, side_for
 
 DATA = Path(__file__).parent
 PLAN = DATA / "plan.csv"
@@ -53,12 +54,12 @@ def arguments(row: Any) -> dict[str, Any]:
     if row.substrate == "er":
         substrate = ks.ErdosRenyi(row.n_nodes, row.z, explicit=row.sampler == "graph")
     elif row.substrate in LATTICES:
-        make = LATTICES[row.substrate]
-        substrate = make(round(row.n_nodes ** (1 / make(3).dimension)))
-    elif row.substrate.startswith("planted"):
-        dimension = {"planted": 3, "planted4d": 4}[row.substrate]
+        substrate = LATTICES[row.substrate](side_for(row.n_nodes, DIMENSIONS[row.substrate]))
+    elif planted := re.fullmatch(r"planted(?:(\d)d)?(?:_tilt(\d))?", row.substrate):
+        dimension = int(planted[1] or 3)
+        tilt = int(planted[2] or 0)
         depth = row.n_nodes // int(row.side) ** (dimension - 1)
-        substrate = ks.Planted(int(row.side), depth, int(row.hole), dimension)
+        substrate = ks.Planted(int(row.side), depth, int(row.hole), dimension, tilt=tilt)
     elif row.substrate == "polymer":
         substrate = ks.polymer.PolymerEnsemble(row.n_nodes, int(row.attacks))
     else:

@@ -1,5 +1,8 @@
 """Planted fronts and holes, against networkx."""
 
+import runpy
+from pathlib import Path
+
 import naive
 import networkx as nx
 import numpy as np
@@ -9,12 +12,12 @@ from pandas.testing import assert_frame_equal
 import kselective as ks
 
 
-def by_hand(grid, side, depth, hole, K, q, rng):
+def by_hand(grid, side, depth, planted, K, q, rng):
     """The sites swept, whether half of all went, and the unevenness of the upper half."""
     graph = nx.empty_graph(grid.nodes)
     graph.add_edges_from(edge for edge in grid.edges if rng.random() >= q)
     _, before = naive.prune(graph, K, rng)
-    graph.remove_nodes_from([n for n in graph if (max(n) < hole if hole else n[0] == 0)])
+    graph.remove_nodes_from(planted)
     bonded = {node for node, degree in graph.degree if degree}
     _, swept = naive.prune(graph, K, rng)
     heights = np.zeros((side, side))
@@ -30,9 +33,48 @@ def by_hand(grid, side, depth, hole, K, q, rng):
 def test_same_law_as_a_naive_implementation(side, depth, hole, K, q):
     rng = np.random.default_rng(0)
     grid = nx.grid_graph([side, side, depth], periodic=True)  # Its nodes are (z, y, x).
-    expected = [by_hand(grid, side, depth, hole, K, q, rng) for _ in range(600)]
+    planted = [node for node in grid if (max(node) < hole if hole else node[0] == 0)]
+    expected = [by_hand(grid, side, depth, planted, K, q, rng) for _ in range(600)]
     runs = ks.simulate(ks.Planted(side, depth, hole), K, q, 5000)
     naive.assert_same_law(runs[["n_swept", "ran_away", "unevenness"]], expected)
+
+
+@pytest.mark.parametrize(("dimension", "tilt"), [(2, 1), (3, 1), (3, 2), (4, 3)])
+def test_a_tilted_layer_is_a_whole_plane_with_a_ragged_fringe(dimension, tilt):
+    side = {2: 400, 3: 24, 4: 9}[dimension]
+    sites = ks.Planted(side, side, dimension=dimension, tilt=tilt).sites()
+    z, *others = np.unravel_index(sites, dimension * [side])
+    above = (z - sum(others[-tilt:]) + 2) % side - 2
+    shares = np.bincount(above + 2) / side ** (dimension - 1)
+    assert len(set(sites)) == len(sites)
+    assert shares[2] == 1
+    assert shares[[0, 1, 3, 4]] == pytest.approx(0.3, abs=0.07)
+    assert len(shares) == 5
+
+
+def test_a_tilted_front_has_the_law_of_a_naive_implementation():
+    rng = np.random.default_rng(0)
+    slab = ks.Planted(7, 7, tilt=2)
+    grid = nx.grid_graph([7, 7, 7], periodic=True)
+    planted = list(zip(*np.unravel_index(slab.sites(), [7, 7, 7]), strict=True))
+    expected = [by_hand(grid, 7, 7, planted, 3, 0.05, rng)[:2] for _ in range(200)]
+    naive.assert_same_law(ks.simulate(slab, 3, 0.05, 5000)[["n_swept", "ran_away"]], expected)
+
+
+def test_the_store_tells_slabs_apart_and_each_can_be_computed_again(tmp_path):
+    slabs = [
+        ks.Planted(6, 6),
+        ks.Planted(6, 6, tilt=1),
+        ks.Planted(6, 6, tilt=2),
+        ks.Planted(6, 12, dimension=2),
+        ks.Planted(6, 6, dimension=4, tilt=3),
+    ]
+    for slab in slabs:
+        ks.simulate(slab, 3, 0.1, store=tmp_path)
+    arguments = runpy.run_path(str(Path(__file__).parents[2] / "data/regenerate.py"))["arguments"]
+    found = [arguments(row)["substrate"] for row in ks.read_store(tmp_path).itertuples()]
+    assert set(found) == set(slabs)
+    assert slabs[0].key == {"substrate": "planted", "sampler": "lattice", "side": 6, "hole": 0}
 
 
 def test_the_swept_depth_of_an_independent_program():
@@ -57,6 +99,10 @@ def test_bad_input_is_named():
         ks.plant_front(ks.CubicLattice(8), 3, depth=2)
     with pytest.raises(ValueError, match="hole"):
         ks.Planted(8, 8, hole=9)
+    with pytest.raises(ValueError, match="tilt"):
+        ks.Planted(8, 8, tilt=3)
+    with pytest.raises(ValueError, match="depth equal to the side"):
+        ks.Planted(8, 16, tilt=1)
 
 
 def test_a_planted_trace_lists_just_the_swept_sites():

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...checks import Degrees
+from ...substrates.holes import Holes
 from ...substrates.lattices import LATTICES
 from ...substrates.planted import Planted
 from ..notebook import Job, Run
@@ -44,6 +45,11 @@ class _OnLattice(Plan):
     def _settings(self) -> dict[str, Any]:
         settings = super()._settings()
         return settings | {"sizes": [self.side_like(side) for side in settings["sizes"]]}
+
+    def paper_sizes(self) -> list[int]:
+        """Return the sizes N in the paper's range, from a million up, if they suffice for a fit."""
+        large = [side**self.dimension for side in self.sizes if side**self.dimension >= 100**3]
+        return large if len(large) >= self.fewest_sizes else []
 
     def locate(self) -> dict[str, Any]:
         """Return where the points lie. Unless the preset has this case, a pilot run finds out.
@@ -180,6 +186,25 @@ class CubicJump(_OnLattice):
         if self.lattice != "cubic":  # The step may be wider than its shift, and must still fit.
             width = max(width, (near - self._passes(planned, sides[1], 0.95)) / offset[1])
         return {"centre": round(near - width * offset[1], 6), "width": round(width, 4)}
+
+    def count_holes(self) -> pd.DataFrame:
+        """Return further lattices, at the centre and above it, with the columns of `Holes`.
+
+        None is larger, or has more realizations, than those of `simulate` at the centre.
+        """
+        window = self.locate()
+        jobs = {}
+        for planned in self.settings["holes"]:
+            side = min(self.side_like(planned["side"]), self.sizes[-1])
+            most = np.interp(side, self.sizes, self.samples) * window["weights"][-1]
+            samples = int(min(planned["samples"], most))
+            q = round(max(1 - window["centre"] - planned["above"], 0), 8)
+            jobs[side, q] = Job(Holes(self.substrate(side)), self.K, q, samples)
+        frames = self.run.fetch(jobs.values())
+        for job, frame in zip(jobs.values(), frames, strict=True):
+            frame["N"] = job.substrate.n_nodes
+            frame["p"] = round(1 - job.q, 8)
+        return pd.concat(frames, ignore_index=True)
 
 
 class Fronts(CubicJump):

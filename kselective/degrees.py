@@ -140,9 +140,7 @@ def _by_degree(pairs: Iterable[tuple[Any, Any]]) -> NDArray[np.float64]:
     """The array of fractions, from pairs of a degree and its fraction."""
     degrees, fractions = [], []
     for key, fraction in pairs:
-        is_digits = (
-            isinstance(key, str) and key.isdecimal()
-        )  # papermill's keys are text.
+        is_digits = isinstance(key, str) and key.isdecimal()  # papermill's keys are text.
         degree = whole_number(int(key) if is_digits else key, "a key of degrees", high=MAX_DEGREE)
         degrees.append(degree)
         fractions.append(real_number(fraction, f"the fraction of degree {degree}"))

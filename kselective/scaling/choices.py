@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import fdtrc
 
-from .doubt import FEWEST_FREEDOM, FLAT_LEVEL, LEVEL, SEARCH_LEVEL, chance
+from .doubt import FEWEST_FREEDOM, FLAT_LEVEL, LEVEL, OUTLIER, SEARCH_LEVEL, chance
 from .estimate import Estimate, NotEnoughData, draws_of
 from .master import MasterCurve, Points, fit_master
 from .search import rough_collapse
@@ -27,16 +27,8 @@ class Problem:
         self._require_variation()
         path = [self._first_fit(window or np.inf, correction)]
         while path[-1].chance < SEARCH_LEVEL and len(path) < 20:
-            steps: list[dict[str, Any]] = []
-            if window is None:
-                steps.append({"window": self._narrower(path[-1], _NARROWER)})
-            if may_drop and path[-1].sizes.size > 3:
-                steps.append({"sizes": path[-1].sizes[1:]})
-            fits = []
-            for step in steps:
-                with suppress(NotEnoughData):
-                    fits.append(self.refit(path[-1], **step))
-            fits = [fit for fit in fits if fit.dof >= FEWEST_FREEDOM]
+            fits = self._without_outlier(path[-1])
+            fits = fits or self._with_fewer_points(path[-1], may_drop, window is None)
             if not fits:
                 break
             path.append(min(fits, key=_reduced_chi2))
@@ -48,7 +40,7 @@ class Problem:
 
         if correction == "auto" and best.correction is not None:
             with suppress(NotEnoughData):
-                plain = self.refit(best, correction=None)
+                plain = self._sound(self.refit(best, correction=None))
                 gain = chance(plain.chi2 - best.chi2, max(plain.dof - best.dof, 1))
                 if min(gain, plain.chance) >= SEARCH_LEVEL:
                     return plain
@@ -58,8 +50,9 @@ class Problem:
         """Repeat a fit with some choices changed."""
         if not changes:
             return master
-        choices = {"sizes": master.sizes, "window": master.window, "correction": master.correction}
-        return self._fit(self._trusted(master), **choices | changes)
+        choices = {"sizes": master.sizes, "window": master.window, "outlier": master.outlier}
+        correction = "free" if master.free[-2] else master.correction
+        return self._fit(self._trusted(master), **choices | {"correction": correction} | changes)
 
     def alternatives(self, master: MasterCurve) -> dict[str, list[Any]]:
         """Return the other choices, from which the systematic errors come."""
@@ -74,10 +67,51 @@ class Problem:
         return others
 
     def results(self, master: MasterCurve) -> list[Estimate]:
-        """Return every parameter of a fit as an estimate, if it shows a transition."""
-        self._require_transition(master.parameters)
-        found = master.estimates(self.given)
-        return [one if isinstance(one, Estimate) else Estimate(one) for one in found]
+        """Return every parameter of a fit as an estimate."""
+        given = list(self.given)
+        if master.correction != draws_of(given[-2])[0]:
+            given[-2] = master.parameters[-2]
+        found = [
+            one if isinstance(one, Estimate) else Estimate(one) for one in master.estimates(given)
+        ]
+        if master.outlier is None:
+            return found
+        size, x = self.points.size[master.outlier], self.points.x[master.outlier]
+        reason = (
+            f"One point spoils the fit, at the size {size:.10g} and the control value {x:.10g}. "
+            "This result is without it: check that point, and mend or remove it."
+        )
+        return [one.reject_if(free, reason) for one, free in zip(found, master.free, strict=True)]
+
+    def _with_fewer_points(
+        self, master: MasterCurve, may_drop: bool, may_narrow: bool
+    ) -> list[MasterCurve]:
+        steps: list[dict[str, Any]] = []
+        if may_narrow:
+            steps.append({"window": self._narrower(master, _NARROWER)})
+        if may_drop and master.sizes.size > 3:
+            steps.append({"sizes": master.sizes[1:]})
+        return self._try(master, steps)
+
+    def _without_outlier(self, master: MasterCurve) -> list[MasterCurve]:
+        """Return the fits that pass once they lose one point, which is not the end of a curve."""
+        squares = master.pulls() ** 2
+        worst = np.argsort(-squares)[:3]  # The spline bends towards it, so its neighbours miss too.
+        excess = squares.sum() - master.dof
+        if master.outlier is not None or squares[worst].sum() < max(excess / 2, OUTLIER**2):
+            return []
+        same_curve = np.diff(self.points.size[master.used]) == 0
+        inner = np.r_[False, same_curve] & np.r_[same_curve, False]
+        rows = np.flatnonzero(master.used)[worst[inner[worst]]]
+        fits = self._try(master, [{"outlier": row} for row in rows])
+        return [fit for fit in fits if fit.chance >= LEVEL and master.chi2 - fit.chi2 > OUTLIER**2]
+
+    def _try(self, master: MasterCurve, steps: list[dict[str, Any]]) -> list[MasterCurve]:
+        fits = []
+        for step in steps:
+            with suppress(NotEnoughData):
+                fits.append(self._sound(self.refit(master, **step)))
+        return [fit for fit in fits if fit.dof >= FEWEST_FREEDOM]
 
     def _first_fit(self, window: float, correction: Any) -> MasterCurve:
         """Fit all the sizes from two starts, and keep the better start for later fits."""
@@ -92,7 +126,7 @@ class Problem:
                 try:
                     self._require_sharpening(start)
                     fit = self._fit(start, sizes=sizes, window=window, correction=omega)
-                    fits.append((fit, start))
+                    fits.append((self._sound(fit), start))
                     break
                 except NotEnoughData as failure:
                     failures.append(failure)
@@ -103,17 +137,28 @@ class Problem:
             best, self._start = fits[-1]
         if correction == "auto" and best.correction and best.chance >= LEVEL:
             with suppress(NotEnoughData):
-                return self.refit(best, correction=_natural_correction(best.parameters))
+                omega = _natural_correction(best.parameters)
+                return self._sound(self.refit(best, correction=omega))
         return best
 
-    def _fit(self, start: NDArray, **choices: Any) -> MasterCurve:
-        if len(choices["sizes"]) < (2 if choices["correction"] is None else 3):
+    def _fit(self, start: NDArray, correction: Any, **choices: Any) -> MasterCurve:
+        needed = {None: 2, "free": 4}.get(correction, 3)
+        if len(choices["sizes"]) < needed:
             raise NotEnoughData(
-                "There are too few sizes: a collapse needs two, or three with a correction."
+                "There are too few sizes: a collapse needs two, three with a correction, "
+                "and four to fit its exponent."
             )
-        fit = fit_master(self.points, start, self.free, **choices)
+        start, free = start.copy(), self.free.copy()
+        free[-2] = correction == "free"
+        if free[-2]:
+            start[-2] = start[-2] or _natural_correction(start)
+        else:
+            start[-2] = correction or 0
+        return fit_master(self.points, start, free, **choices)
+
+    def _sound(self, fit: MasterCurve) -> MasterCurve:
         if fit.chance >= LEVEL:  # A rejected fit can be far off, and still lead to a good one.
-            self._require_transition(fit.parameters)
+            self.require_transition(fit.parameters)
         return fit
 
     def _trusted(self, master: MasterCurve) -> NDArray:
@@ -143,7 +188,8 @@ class Problem:
         if parameters[1] * np.ptp(self.points.logs) < 0.02:
             raise NotEnoughData("No transition in this range: the curves do not sharpen with size.")
 
-    def _require_transition(self, parameters: NDArray) -> None:
+    def require_transition(self, parameters: NDArray) -> None:
+        """Raise `NotEnoughData` unless the curves sharpen round a centre within their range."""
         self._require_sharpening(parameters)
         low, high = self.points.x.min(), self.points.x.max()
         margin = (high - low) / 20

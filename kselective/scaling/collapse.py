@@ -13,6 +13,7 @@ from .master import MasterCurve, Points, fit_master
 from .search import rough_collapse
 
 _PARAMETERS = ("centre", "x_exponent", "y_exponent", "limit")
+_SLOTS = ("centre", "x_exponent", "y_exponent", "correction", "limit")  # Those of a master curve.
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +84,8 @@ class Collapse:
     def quality(self) -> float:
         """Return the reduced chi-square about one cubic spline: near 1 for a perfect collapse.
 
-        Only points within the range of another size count.
+        Only points within the range of another size count. The measure is like that of Houdayer
+        and Hartmann, Phys. Rev. B 70, 014418 (2004).
 
         Returns
         -------
@@ -115,11 +117,11 @@ class Collapse:
         if not free or not set(free) <= set(_PARAMETERS):
             raise ValueError(f"name the parameters to fit, among {_PARAMETERS}; got {free}")
         points, parameters = self._prepared()
-        is_free = np.isin(_PARAMETERS, free)
+        is_free = np.isin(_SLOTS, free)
         start = rough_collapse(points, parameters, is_free)
         master = fit_master(points, start, is_free)
-        given = [getattr(self, name) for name in _PARAMETERS]
-        fitted = dict(zip(_PARAMETERS, master.estimates(given), strict=True))
+        given = [self.centre, self.x_exponent, self.y_exponent, 0.0, self.limit]
+        fitted = dict(zip(_SLOTS, master.estimates(given), strict=True))
         if np.ndim(self._value("centre")):
             fitted["centre"] += self._value("centre")
         return replace(self, **{name: fitted[name] for name in free})
@@ -130,10 +132,10 @@ class Collapse:
 
     def _prepared(self) -> tuple[Points, NDArray[np.float64]]:
         """Return the points and the parameters, with any centres of single sizes taken out of x."""
-        centre, *others = (self._value(name) for name in _PARAMETERS)
+        centre, a, b, limit = (self._value(name) for name in _PARAMETERS)
         curves = self.curves
         if np.ndim(centre):
             pairs = zip(curves.items(), centre, strict=True)
             curves = Curves({n: replace(curve, x=curve.x - own) for (n, curve), own in pairs})
             centre = 0.0
-        return Points([curves]), np.array([centre, *others])
+        return Points([curves]), np.array([centre, a, b, 0.0, limit])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -31,11 +32,11 @@ class CollapseFit:
     dof : int
         Its degrees of freedom.
     sizes, window, correction
-        The choices, in the form that `fit_collapse` takes them.
+        The choices, in the form that `fit_collapse` takes them. A fitted ``correction`` is an
+        `Estimate`.
     results : Results or None
-        The fitted numbers by name. Among them is ``"y_exponent * nu"``, which is :math:`-\beta` for
-        an order parameter and :math:`\gamma` for a susceptibility. Their `Results.table` lists the
-        variants behind the systematic errors.
+        The fitted numbers by name. Their `Results.table` lists the variants behind the systematic
+        errors.
     """
 
     centre: Estimate
@@ -46,7 +47,7 @@ class CollapseFit:
     dof: int
     sizes: tuple[float, ...]
     window: float
-    correction: float | None
+    correction: float | Estimate | None
     results: Results | None = field(repr=False)
     _names: list[Any] = field(repr=False)
     _master: MasterCurve = field(repr=False)
@@ -69,7 +70,7 @@ class CollapseFit:
         u = (points.x[used] - self.centre.value) * size**self.x_exponent.value
         scale = size ** -self._master.parameters[2 + kind]
         height = points.y[used] * scale
-        pulls = (points.y[used] - fitted) / errors
+        pulls = self._master.pulls()
 
         columns = len(self._names)
         layout: Any = {"figsize": (1.5 + 4 * columns, 5), "height_ratios": [3, 1], "sharex": True}
@@ -97,9 +98,10 @@ def fit_collapse(
     curves: Curves | Mapping[Any, Curves] | Sequence[Curves],
     y_exponent: Any = None,
     *,
+    x_exponent: float | Estimate | None = None,
     sizes: Iterable[float] | None = None,
     window: float | None = None,
-    correction: float | Literal["auto"] | None = "auto",
+    correction: float | Estimate | Literal["auto", "free"] | None = "auto",
     systematic: bool = True,
 ) -> CollapseFit:
     r"""Fit :math:`y = N^b [f(u) + N^{-\omega} g(u)]` with :math:`u = (x - x_c) N^a`.
@@ -107,7 +109,7 @@ def fit_collapse(
     :math:`f` and :math:`g` are splines, and :math:`N` is the size as given, a length or a volume.
     The fit starts from all the points. Until its chi-square is accepted it adds the correction,
     and then narrows the window or drops the smallest size. If none is accepted, the results are
-    rejected.
+    rejected. The form of the correction is that of Wegner, Phys. Rev. B 5, 4529 (1972).
 
     Parameters
     ----------
@@ -116,13 +118,15 @@ def fit_collapse(
     y_exponent : float, Estimate or None, or a dict or list of those
         :math:`b`, if it is known: 0 for a probability or a Binder cumulant. It is fitted where it
         is None, or missing from the dict.
+    x_exponent : float or Estimate, optional
+        :math:`a = 1/\nu`, if it is known.
     sizes : iterable of float, optional
         The sizes to use.
     window : float, optional
         The largest :math:`|u|` to use. ``numpy.inf`` keeps all the points.
-    correction : float, None or "auto"
+    correction : float, Estimate, None, "auto" or "free"
         :math:`\omega`, or None for no correction. "auto" takes :math:`\omega = a` if the data call
-        for a correction.
+        for a correction, and "free" fits it.
     systematic : bool
         Whether to `vary` the sizes, the window and the correction, for the systematic errors.
 
@@ -155,8 +159,10 @@ def fit_collapse(
         known = dict.fromkeys(observables, y_exponent)
     if not set(known) <= set(observables):
         raise ValueError(f"y_exponent names {list(known)}, but the curves are {list(observables)}")
-    if correction not in ("auto", None) and (isinstance(correction, str) or not correction > 0):
-        raise ValueError(f'correction must be positive, None or "auto", not {correction!r}')
+    if correction not in ("auto", "free", None):
+        _require_positive(correction, 'correction must be positive, None, "auto" or "free"')
+    if x_exponent is not None:
+        _require_positive(x_exponent, "x_exponent must be positive, or None to fit it")
     if window is not None and (np.ndim(window) or not window > 0):
         raise ValueError(f"window must be one positive number, the largest |u|, not {window!r}")
     if sizes is not None:
@@ -166,24 +172,30 @@ def fit_collapse(
             raise ValueError(f"there are no curves of the sizes {sorted(missing)}")
         observables = {name: one.select(sizes) for name, one in observables.items()}
 
-    given = [None, None, *map(known.get, observables), 0.0]
+    omega = 0.0 if correction in ("auto", "free", None) else correction
+    given = [None, x_exponent, *map(known.get, observables), omega, 0.0]
     problem = Problem(Points(list(observables.values())), given)
+    if isinstance(correction, Estimate):
+        correction = correction.value
     master = problem.choose(sizes is None, window, correction)
+    problem.require_transition(master.parameters)
     labels = ["y_exponent" if single else f"y_exponent[{name}]" for name in observables]
 
     def analyse(**changes: Any) -> dict[str, Estimate]:
-        centre, a, *heights, _ = problem.results(problem.refit(master, **changes))
-        named = {"centre": centre, "x_exponent": a, "nu": 1 / a}
+        centre, a, *heights, omega, _ = problem.results(problem.refit(master, **changes))
+        named = {"centre": centre, "x_exponent": a, **dict(zip(labels, heights, strict=True))}
+        if correction == "free" and "correction" not in changes:
+            named["correction"] = omega
+        named["nu"] = 1 / a
         for label, b in zip(labels, heights, strict=True):
-            named[label] = b
-            if b.error:  # Worked out later, the product would have no systematic error.
+            if b.error:
                 named[f"{label} * nu"] = b / a
         return named
 
     results = vary(analyse, **problem.alternatives(master)) if systematic else None
     found = analyse() if results is None else results
     a = found["x_exponent"]
-    if a.value < 3 * (a.error if a.rejected else a.total_error):
+    if a.value < 3 * a.error:
         raise NotEnoughData(
             f"No transition shows in this range: x_exponent is {a}. {a.reason}".strip()
         )
@@ -197,11 +209,17 @@ def fit_collapse(
         dof=master.dof,
         sizes=tuple(int(n) if n.is_integer() else n for n in master.sizes.tolist()),
         window=master.window,
-        correction=master.correction,
+        correction=found.get("correction", master.correction),
         results=results,
         _names=list(observables),
         _master=master,
     )
+
+
+def _require_positive(exponent: Any, demand: str) -> None:
+    value = exponent.value if isinstance(exponent, Estimate) else exponent
+    if not isinstance(value, Real) or not 0 < float(value) < np.inf:
+        raise ValueError(f"{demand}, not {exponent!r}")
 
 
 def _by_name(items: Any) -> dict[Any, Any]:

@@ -1,7 +1,9 @@
 """The master curve of a collapse: one spline through the rescaled points of all sizes.
 
 The parameters of a collapse are kept in one array: the centre, the x exponent, a y exponent for
-each observable, and the limit.
+each observable, the exponent of the correction (0 for none), and the limit. The splines enter
+linearly, so they are solved for at each step. That is the variable projection of Golub and Pereyra,
+SIAM J. Numer. Anal. 10, 413 (1973).
 """
 
 from collections.abc import Sequence
@@ -10,13 +12,14 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy import linalg, sparse
-from scipy.interpolate import BSpline
+from scipy import sparse
 from scipy.optimize import approx_fprime, least_squares
 
 from .curves import Curves
-from .doubt import chance, tested
-from .estimate import Estimate, NotEnoughData, draws_of, independent
+from .doubt import CLEAR, chance, tested
+from .estimate import REPLICAS, Estimate, NotEnoughData, draws_of, independent
+from .splines import basis, resolution, solve, split
+from .tables import MOST_POINTS
 
 _Array: TypeAlias = NDArray[np.float64]
 
@@ -30,6 +33,11 @@ class Points:
             raise NotEnoughData("A collapse needs at least two sizes: one size is not enough.")
         curves = [curve for one in observables for curve in one.values()]
         lengths = [curve.x.size for curve in curves]
+        if sum(lengths) > MOST_POINTS:
+            raise ValueError(
+                f"A collapse takes at most {MOST_POINTS:,} points, not {sum(lengths):,}. "
+                "Average neighbouring points, or keep those near the transition with `between`."
+            )
         kinds = [kind for kind, one in enumerate(observables) for _ in one]
         self.kind = np.repeat(kinds, lengths)
         self.size = np.repeat(np.concatenate([one.sizes for one in observables]), lengths)
@@ -39,9 +47,11 @@ class Points:
         self.x = np.concatenate([curve.x for curve in curves])
         self.errors = np.concatenate([curve.errors for curve in curves])
         self.sources = independent(curve.y for curve in curves)
-        draws = np.vstack([y.draws for y in self.sources])
-        self.y = draws[:, 0].copy()
-        self.noise = np.nan_to_num(draws - draws[:, :1])
+        self.y = np.concatenate([y.value for y in self.sources])
+        self.noise = np.empty((self.y.size, REPLICAS + 1), np.float32)  # Half the memory.
+        for y, end in zip(self.sources, np.cumsum(lengths), strict=True):
+            rows = slice(end - y.value.size, end)
+            self.noise[rows] = np.nan_to_num(y.draws - y.draws[:, :1]) / self.errors[rows, None]
         self.whitening = self._whitening()
 
     def scaled(self, parameters: _Array) -> _Array:
@@ -50,12 +60,13 @@ class Points:
 
     def _whitening(self) -> sparse.csr_array:
         """Return the matrix that turns misses into independent ones of unit variance."""
-        matrix = sparse.diags_array(1 / self.errors).tolil()
+        matrix = sparse.diags_array(1 / self.errors)
         if not self.kind.any():
             return matrix.tocsr()
+        matrix = matrix.tolil()
         # Observables that were measured on the same realizations are correlated.
         for rows in pd.Series(self.x).groupby([self.size, self.x]).indices.values():
-            noise = self.noise[rows] / self.errors[rows, None]
+            noise = self.noise[rows].astype(float)
             noise /= np.maximum(np.linalg.norm(noise, axis=1, keepdims=True), 1e-6)
             correlation = 0.995 * noise @ noise.T  # Invertible even if two observables are one.
             np.fill_diagonal(correlation, 1)
@@ -68,7 +79,8 @@ class MasterCurve:
     """A spline for each observable, through the points that the parameters bring together.
 
     Those are the points of the given ``sizes`` that lie within the ``window`` and within the range
-    of another size. A ``correction`` adds a second spline, which fades with that power of the size.
+    of another size, but for an ``outlier``. A correction adds a second spline, which fades with a
+    power of the size.
     """
 
     def __init__(
@@ -77,11 +89,11 @@ class MasterCurve:
         parameters: _Array,
         sizes: Sequence[float] | None = None,
         window: float = np.inf,
-        correction: float | None = None,
+        outlier: int | None = None,
     ) -> None:
         self.points, self.parameters = points, parameters
         self.sizes = np.unique(points.size if sizes is None else sizes)
-        self.window, self.correction = window, correction
+        self.window, self.outlier = window, outlier
         self.free = np.zeros(parameters.size, bool)
         self.used = self.select()
         self._whitening = points.whitening[self.used][:, self.used]
@@ -97,7 +109,14 @@ class MasterCurve:
             slack = np.ptp(own) / own.size / 4  # Grids that scale alike keep their end points.
             covering += (own.min() - slack <= u) & (u <= own.max() + slack)
         inside = np.abs(u) * points.typical ** self.parameters[1] <= self.window
+        if self.outlier is not None:
+            inside[self.outlier] = False
         return np.isin(points.size, self.sizes) & (covering > 1) & inside
+
+    @property
+    def correction(self) -> float | None:
+        """The exponent of the correction, if there is one."""
+        return float(self.parameters[-2]) or None
 
     @property
     def dof(self) -> int:
@@ -109,17 +128,29 @@ class MasterCurve:
         """The probability of so large a chi-square."""
         return chance(self.chi2, self.dof)
 
-    def residuals(self, parameters: _Array, y: _Array | None = None) -> _Array:
-        """Return the whitened misses about the best splines, of the data or of other columns."""
+    def residuals(self, parameters: _Array) -> _Array:
+        """Return the whitened misses about the best splines."""
         design = self._whitening @ self._design(parameters)
-        data = self._whitening @ (self.points.y[self.used] - parameters[-1] if y is None else y)
-        return data - design @ _solve(design, data)
+        data = self._whitening @ (self.points.y[self.used] - parameters[-1])
+        return data - design @ solve(design, data)
 
     def fitted(self) -> _Array:
         """Return the fitted y, less the limit, at the points that count."""
         design = self._design(self.parameters)
         data = self._whitening @ (self.points.y[self.used] - self.parameters[-1])
-        return design @ _solve(self._whitening @ design, data)
+        return design @ solve(self._whitening @ design, data)
+
+    def pulls(self) -> _Array:
+        """Return the miss of each point that counts, in units of its error."""
+        misses = self.points.y[self.used] - self.parameters[-1] - self.fitted()
+        return misses / self.points.errors[self.used]
+
+    def misses_at_random(self) -> bool:
+        """Tell whether neighbours miss independently, as noise does and a wrong curve does not."""
+        pulls, points = self.pulls(), self.points
+        same_curve = np.diff(points.size[self.used]) == 0
+        products = (pulls[1:] * pulls[:-1])[same_curve]
+        return bool(products.sum() < 2 * np.linalg.norm(products))
 
     def optimize(self, free: NDArray[np.bool_]) -> None:
         """Move the free parameters to the least chi-square, with these points and knots."""
@@ -128,6 +159,8 @@ class MasterCurve:
             raise NotEnoughData("A collapse needs more points where the sizes overlap.")
         directions = np.diag(self._scales())[:, free]
         start = self.parameters
+        lowest = np.full(start.size, -30.0)
+        lowest[-2] = max(-30, -start[-2] / 2 / self._scales()[-2])  # A correction must fade.
 
         def misses(steps: _Array) -> _Array:
             return self.residuals(start + directions @ steps)
@@ -137,7 +170,7 @@ class MasterCurve:
             np.zeros(free.sum()),
             # SciPy's own step is so small that a machine's rounding would show in the results.
             jac=lambda steps: approx_fprime(steps, misses, 1e-5),
-            bounds=(-30, 30),
+            bounds=(lowest[free], 30),
             ftol=1e-6,
             max_nfev=25,
         )
@@ -150,22 +183,35 @@ class MasterCurve:
         # The free parameters then move so as to undo that.
         scales = self._scales()
         slopes = np.transpose([self._slope(step) for step in np.diag(scales)])
-        moved = self.residuals(self.parameters, self.points.noise[self.used])
+        undo = np.linalg.pinv(slopes[:, self.free], 1e-9)
+        design = self._whitening @ self._design(self.parameters)
+        beyond_splines = undo.T - design @ solve(design, undo.T)
+        influence = np.zeros((len(undo), self.used.size))
+        influence[:, self.used] = (self._whitening.T @ beyond_splines).T
+        response = np.einsum("ij,jk", influence * self.points.errors, self.points.noise)
         fixed = np.flatnonzero(~self.free).tolist()
         for i in fixed:
             draws = draws_of(given[i])
             if draws.ndim == 1:
-                moved += np.outer(slopes[:, i], np.nan_to_num(draws - draws[0]) / scales[i])
-        response, _, rank, _ = np.linalg.lstsq(slopes[:, self.free], moved, rcond=1e-9)
+                moves = np.nan_to_num(draws - draws[0]) / scales[i]
+                response += np.outer(undo @ slopes[:, i], moves)
+        rank = np.linalg.matrix_rank(slopes[:, self.free], rtol=1e-9)
 
         results = list(given)
         failure = "The curves do not collapse, or their errors are too small"
+        if self.misses_at_random():
+            factor = np.sqrt(self.chi2 / self.dof)
+            failure += f". It seems to be the errors, by a factor of {factor:.1f} throughout"
         for i, steps in zip(np.flatnonzero(self.free).tolist(), response, strict=True):
             result = Estimate.from_draws(self.parameters[i] - scales[i] * steps)
             result = result.resting_on(*self.points.sources, *(given[j] for j in fixed))
             if rank < self.free.sum():
                 result = result.reject("The collapse does not depend on all of its parameters.")
             results[i] = tested(result, self.chi2, self.dof, failure)
+        if self.free[-2]:
+            omega = results[-2]
+            reason = "The data do not fix the exponent of the correction."
+            results[-2] = omega.reject_if(omega.value < CLEAR * omega.error, reason)
         return results
 
     def _slope(self, step: _Array) -> _Array:
@@ -188,20 +234,21 @@ class MasterCurve:
         leading, corrections = [], []
         for i, knots in enumerate(self._knots):
             height = np.where(kind == i, np.exp(parameters[2 + i] * logs), 0)
-            leading.append(height[:, None] * _splines(u, knots))
+            leading.append(height[:, None] * basis(u, knots))
             if self.correction is not None:  # It is small, so half the knots are enough.
-                fading = height * np.exp(-self.correction * logs)
-                corrections.append(fading[:, None] * _splines(u, [*knots[:-1:2], knots[-1]]))
+                fading = height * np.exp(-parameters[-2] * logs)
+                corrections.append(fading[:, None] * basis(u, [*knots[:-1:2], knots[-1]]))
         return np.hstack(leading + corrections)
 
     def _place_knots(self) -> None:
         """Split the intervals that fit worst, for as long as that is worth its coefficients."""
         u = self.points.scaled(self.parameters)[self.used]
         size = self.points.size[self.used]
-        own = [self.points.kind[self.used] == i for i in range(self.parameters.size - 3)]
+        own = [self.points.kind[self.used] == i for i in range(self.parameters.size - 4)]
         if any(rows.sum() < 8 or np.unique(u[rows]).size < 4 for rows in own):
             raise NotEnoughData("A collapse needs at least 8 points where the sizes overlap.")
         self._knots = [np.array([u[rows].min(), u[rows].max()]) for rows in own]
+        resolved = [resolution(u[rows], size[rows]) for rows in own]
         tried: list[tuple[float, float, int, list[_Array]]] = []
         for attempt in range(20):
             squares = self.residuals(self.parameters) ** 2
@@ -215,9 +262,9 @@ class MasterCurve:
             best = min(range(attempt + 1), key=lambda i: tried[i][0])
             if attempt - best >= 3:
                 break
-            pairs = zip(self._knots, own, strict=True)
             self._knots = [
-                _split(knots, u[rows], size[rows], squares[rows]) for knots, rows in pairs
+                split(knots, u[rows], size[rows], squares[rows], most)
+                for knots, rows, most in zip(self._knots, own, resolved, strict=True)
             ]
         _, self.chi2, self._terms, self._knots = tried[best]
 
@@ -236,29 +283,3 @@ def fit_master(
         if before - master.chi2 < max(1, 0.02 * master.chi2, excess / 4):
             break
     return master
-
-
-def _splines(u: _Array, knots: Any) -> _Array:
-    """Return the cubic B-splines on these knots, one in each column."""
-    padded = np.concatenate([[knots[0]] * 3, knots, [knots[-1]] * 3])
-    return BSpline.construct_fast(padded, np.eye(len(knots) + 2), 3)(u)
-
-
-def _solve(design: _Array, data: _Array) -> _Array:
-    """Solve a linear least-squares problem, in which some terms may have no points."""
-    gram = design.T @ design
-    gram[np.diag_indices_from(gram)] = gram.diagonal() * (1 + 1e-12) + np.finfo(float).tiny
-    return linalg.cho_solve(linalg.cho_factor(gram), design.T @ data)
-
-
-def _split(knots: _Array, u: _Array, size: _Array, squares: _Array) -> _Array:
-    """Add a knot within each of the intervals that fit worst, a third of them."""
-    interval = np.searchsorted(knots[1:-1], u)
-    counts = np.bincount(interval)
-    excess = np.bincount(interval, squares - 1)
-    # Knots closer than the points of one size would let the spline tell the sizes apart.
-    roomy = [
-        i for i in np.flatnonzero(counts >= 5) if np.unique(size[interval == i]).size < counts[i]
-    ]
-    worst = sorted(roomy, key=lambda i: -excess[i])[: 1 + knots.size // 3]
-    return np.union1d(knots, [u[interval == i].mean() for i in worst])

@@ -1,0 +1,51 @@
+"""Cubic splines by least squares, and where to put their knots."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import linalg
+from scipy.interpolate import BSpline
+
+_Array: TypeAlias = NDArray[np.float64]
+
+
+def basis(u: _Array, knots: Any) -> _Array:
+    """Return the cubic B-splines on these knots, one in each column."""
+    padded = np.concatenate([[knots[0]] * 3, knots, [knots[-1]] * 3])
+    return BSpline.construct_fast(padded, np.eye(len(knots) + 2), 3)(u)
+
+
+def solve(design: _Array, data: _Array) -> _Array:
+    """Solve a linear least-squares problem, in which some terms may have no points."""
+    gram = design.T @ design
+    gram[np.diag_indices_from(gram)] = gram.diagonal() * (1 + 1e-12) + np.finfo(float).tiny
+    return linalg.cho_solve(linalg.cho_factor(gram), design.T @ data)
+
+
+def resolution(u: _Array, size: _Array) -> int:
+    """Count the places that single sizes tell apart, along the finest grid at each ``u``.
+
+    A spline with more coefficients could wiggle between the points of different sizes. It would
+    then hide the very misses that a collapse is judged by, and give errors that are too small.
+    """
+    edges = np.unique(u)
+    steps = np.zeros(edges.size - 1)
+    for one in np.unique(size):
+        own = u[size == one]
+        steps = np.maximum(steps, np.diff(np.interp(edges, own, np.arange(own.size))))
+    return int(steps.sum() + 1.5)
+
+
+def split(knots: _Array, u: _Array, size: _Array, squares: _Array, most: int) -> _Array:
+    """Add knots to the third of the intervals that fit worst, up to ``most`` coefficients."""
+    interval = np.searchsorted(knots[1:-1], u)
+    counts = np.bincount(interval)
+    excess = np.bincount(interval, squares - 1)
+    # Knots closer than the points of one size would let the spline tell the sizes apart.
+    roomy = [
+        i for i in np.flatnonzero(counts >= 5) if np.unique(size[interval == i]).size < counts[i]
+    ]
+    count = min(1 + knots.size // 3, max(most - knots.size - 2, 0))
+    worst = sorted(roomy, key=lambda i: -excess[i])[:count]
+    return np.union1d(knots, [u[interval == i].mean() for i in worst])

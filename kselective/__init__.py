@@ -36,7 +36,6 @@ if TYPE_CHECKING:  # For editors and type checkers, which do not follow __getatt
     from .substrates.triangular import TriangularLattice
 
 _HOMES = {
-    **dict.fromkeys(substrates.FILES, "substrates"),
     **dict.fromkeys(
         ["simulate", "plant_front", "estimate", "Cost", "trace", "Trace"], "simulation"
     ),
@@ -45,10 +44,12 @@ _HOMES = {
     ),
     "read_network": "reading",
 }
-__all__ = sorted([*_HOMES, "datasets", "polymer", "scaling", "theory", "valley"])
+__all__ = sorted([*substrates.FILES, *_HOMES, "datasets", "polymer", "scaling", "theory", "valley"])
 
 
 def __getattr__(name: str) -> Any:
+    if name in substrates.FILES:  # From its file, which may have the same name as it has.
+        return getattr(import_module(f".substrates.{substrates.FILES[name]}", __name__), name)
     if name in _HOMES:
         return getattr(import_module(f".{_HOMES[name]}", __name__), name)
     if name in [*__all__, "book"]:

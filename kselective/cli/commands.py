@@ -78,7 +78,7 @@ def sweep(args: Namespace, reading: dict[str, Any]) -> None:
 
 
 def _named(K: Degrees) -> str:
-    return f"K = {K} ({in_words(K)})" if isinstance(K, tuple) else f"K = {K}"
+    return f"K = {in_words(K) if isinstance(K, tuple) else K}"
 
 
 def _q_values(args: Namespace) -> list[float]:

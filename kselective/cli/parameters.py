@@ -11,10 +11,13 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from ..checks import Degrees, degree_range, real_number, whole_number
 from ..substrates.lattices import HYPERCUBIC, LATTICES
 
 PRESETS = ("book", "quick", "paper")
+_NUMPY = r"np\.\w+\(([^()]*)\)"  # How a tuple or a dict prints a NumPy number: np.int64(5).
 
 
 def parse(name: str, value: object) -> Any:
@@ -62,13 +65,15 @@ def _literal(value: object) -> Any:
     if isinstance(value, str):
         if value.strip().lower() in ("", "none", "null"):
             return None
-        text = re.sub(r"np\.\w+\(([^()]*)\)", r"\1", value.strip())  # As in np.int64(5).
+        text = re.sub(_NUMPY, r"\1", value.strip())
         text = re.sub(r"(\d+)\s*:\s*(\d+)", r"(\1, \2)", text)
         text = re.sub(r"(?<=[\d.])\s+(?=[\d.])", ",", text)
         try:
             value = ast.literal_eval(text)
         except (SyntaxError, ValueError):
             return value
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
     if isinstance(value, list | tuple):
         return type(value)(_literal(item) for item in value)
     return int(value) if isinstance(value, float) and value.is_integer() else value
@@ -77,7 +82,7 @@ def _literal(value: object) -> Any:
 def _fractions_in_words(value: Any) -> str:
     """A dict or a Series as text, which a record can keep and a caption can show."""
     if isinstance(value, str):
-        return re.sub("[{}'\"]", "", value)
+        return re.sub("[{}'\"]", "", re.sub(_NUMPY, r"\1", value))
     return ", ".join(f"{degree}: {fraction}" for degree, fraction in value.items())
 
 

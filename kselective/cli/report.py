@@ -47,7 +47,7 @@ def describe(runs: pd.DataFrame, n_edges: int, n_nodes: int | None = None) -> li
     # Enough decimals to show the depth, however small G is.
     digits = max(4, 2 - int(np.floor(np.log10(rise.depth))))
     start = f"at q = {rise.q_valley:g}, where G = {rise.G_valley:.{digits}f}."
-    only = "No valley: G only rises. No giant shrinks beyond the noise before the rise starts"
+    only = "No valley: no giant shrinks beyond the noise before G rises. The rise starts"
     at_the_end = " It is the last q tried." if rise.q_hill == runs["q"].max() else ""
     return [
         f"Valley {start}" if shape == "valley" else f"{only} {start}",

@@ -32,6 +32,11 @@ class Lattice(Substrate):
     @property
     def degree(self) -> int:
         """The number of a site's neighbours."""
+        return self._neighbours
+
+    @property
+    def _neighbours(self) -> int:
+        """What the lattice itself goes by, since a subclass may use ``degree`` for its own K."""
         return 2 * (self.dimension + self.diagonal)
 
     @property
@@ -40,7 +45,7 @@ class Lattice(Substrate):
 
     @property
     def n_edges(self) -> int:  # type: ignore[override]
-        return self.n_nodes * self.degree // 2
+        return self.n_nodes * self._neighbours // 2
 
     @property
     def key(self) -> dict[str, Any]:
@@ -49,7 +54,7 @@ class Lattice(Substrate):
 
     @property
     def degree_distribution(self) -> NDArray[np.float64]:
-        return np.eye(self.degree + 1)[-1]
+        return np.eye(self._neighbours + 1)[-1]
 
     def memory(self, rule: Rule, q: float) -> float:
         # A cascade can queue about a sixth of the sites, however few it starts from.
@@ -58,7 +63,7 @@ class Lattice(Substrate):
         return self.n_nodes * (queued + (1 if self.dimension <= 3 else 3))
 
     def seconds(self, rule: Rule, q: float) -> float:
-        per_site = (3e-9 + 6e-8 * self._candidates(rule, q)) * self.degree / 6
+        per_site = (3e-9 + 6e-8 * self._candidates(rule, q)) * self._neighbours / 6
         return self.n_nodes * per_site * (2 if self.n_nodes > 3e7 else 1)
 
     def sample(self, q: float, call: Call) -> None:
@@ -81,6 +86,6 @@ class Lattice(Substrate):
 
     def _candidates(self, rule: Rule, q: float) -> float:
         """The share of sites that are targets right after the cut."""
-        most = self.degree
+        most = self._neighbours
         degrees = range(rule.low, min(rule.high, most) + 1)
         return sum(math.comb(most, k) * (1 - q) ** k * q ** (most - k) for k in degrees)

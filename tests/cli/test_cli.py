@@ -65,7 +65,7 @@ def test_a_sweep_finds_the_valley_where_the_theory_has_it(run):
         ("edges.csv -K 1:2", "No valley"),
         ("er -N 1e5 -K 2,4 -q 0,0.2,0.6 --samples 20", "only among components that are no giants"),
         ("cubic -L 12 -K 3 -q 0,0.2,0.5 --samples 50", "A giant would have more than 288.0"),
-        ("er -N 1e5 -z 7 -K 5", "No valley: G only rises."),
+        ("er -N 1e5 -z 7 -K 5", "No valley: no giant shrinks"),
         ("edges.csv -K 99", "No node was ever removed"),
         ("edges.csv -K 4 --samples 1", "at least 2 samples"),
         ("doubt.csv -K 1 --header", "3 nodes, 2 edges"),
@@ -165,3 +165,13 @@ def test_ctrl_c_keeps_the_finished_realizations_and_the_old_output(run, folder):
     assert "Traceback" not in err
     assert (folder / "runs.csv").read_text(encoding="utf-8") == "old"
     assert len(ks.read_store("kept"))
+
+
+def test_a_range_is_said_in_words_and_degrees_may_have_keys(run):
+    assert "K = degrees 2 to 5" in run("theory -K 2,5").out
+    assert "degrees 2 to 5" in run("sweep er -N 100 -K [2,5] -q 0.5 --samples 1").out
+    assert "Sets of degrees" in run("theory -K {2,5}", code=1).err
+    by_key = run("theory -K 4 --degrees '{6: 1}'").out.splitlines()
+    assert by_key[1:] == run("theory -K 4 --degrees 'regular 6'").out.splitlines()[1:]
+    out, _ = run("sweep configuration -N 100 --degrees 3:0.5,5:0.5 -K 4 -q 0.5 --samples 1")
+    assert "mean degree 4.00" in out

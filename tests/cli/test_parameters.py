@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from kselective.cli.parameters import check_names, parse
@@ -56,3 +57,23 @@ def test_the_nearest_name_is_suggested():
         check_names(["z", "k"], ["seed", "K", "z"])
     with pytest.raises(ValueError, match="Did you mean 'quick'"):
         parse("preset", "quik")
+
+
+@pytest.mark.parametrize("kind", [int, float])
+def test_numpy_numbers_as_papermill_writes_them(kind):
+    sizes = np.array([1000, 20000], kind)
+    for typed in str(tuple(sizes)), str(sizes), tuple(sizes), sizes:
+        assert parse("sizes", typed) == [1000, 20000]
+
+
+@pytest.mark.parametrize("typed", [{2, 5}, frozenset([2, 5]), "{2, 5}", "2,3,5"])
+def test_a_set_of_degrees_is_refused_as_such(typed):
+    with pytest.raises(ValueError, match=r"Sets of degrees are not supported.* degrees 2 to 5"):
+        parse("K", typed)
+
+
+def test_exponents_may_be_fractions_and_a_correction_a_word():
+    assert parse("x_exponent", "3/4") == 0.75 and parse("y_exponent", "-1/8") == -0.125
+    assert [parse("correction", v) for v in ("1.5/3", 1, "free", "none")] == [0.5, 1, "free", None]
+    with pytest.raises(ValueError, match="x_exponent must be a number"):
+        parse("x_exponent", "free")

@@ -1,5 +1,7 @@
 """The lattices beside values from elsewhere."""
 
+import dataclasses
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -82,3 +84,13 @@ def test_the_names_that_people_type():
     typed = ["Square", "2D", 3, "hypercubic 4", "5-d", "triangular lattice"]
     meant = ["square", "square", "cubic", "4d", "5d", "triangular"]
     assert [parse("lattice", word) for word in typed] == meant
+
+
+def test_a_subclass_may_mean_something_else_by_degree():
+    @dataclasses.dataclass(frozen=True)
+    class Study(ks.CubicLattice):
+        degree: int = 4
+
+    study, plain = Study(5), ks.CubicLattice(5)
+    assert study.n_edges == 375 and study.degree_distribution.tolist() == 6 * [0] + [1]
+    assert ks.estimate(study, K=4, q=0.3) == ks.estimate(plain, K=4, q=0.3)

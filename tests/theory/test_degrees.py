@@ -1,8 +1,11 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
+import kselective as ks
 from kselective import theory
+from kselective.cli.parameters import parse
 
 
 @pytest.mark.parametrize("z", [0, 0.01, 8, 500])
@@ -38,3 +41,33 @@ def test_scale_free_is_a_truncated_zipf_law():
 def test_bad_input_is_named(call, message):
     with pytest.raises((TypeError, ValueError), match=message):
         call()
+
+
+SHARES = pd.Series([3, 5, 3, 4]).value_counts(normalize=True)
+
+
+@pytest.mark.parametrize("degrees", [SHARES, SHARES.to_dict(), {"5": 0.25, "3": 0.5, 4.0: 0.25}])
+def test_a_series_or_a_dict_is_taken_by_its_keys(degrees):
+    array = [0, 0, 0, 0.5, 0.25, 0.25]
+    assert ks.ConfigurationModel(100, degrees).key == ks.ConfigurationModel(100, array).key
+    assert theory.solve(degrees, 4, 0.1).G == theory.solve(array, 4, 0.1).G > 0
+    assert theory.transitions(degrees, 3) == theory.transitions(array, 3)
+    for typed in degrees, parse("degrees", degrees), parse("degrees", str(dict(degrees))):
+        assert theory.from_words(typed).tolist() == array
+
+
+@pytest.mark.parametrize(
+    ("degrees", "cause"),
+    [
+        (pd.Series([3, 3, 4]).value_counts(), "must sum to 1, not 3"),
+        ({"a": 1}, "a key of degrees"),
+        ({2.5: 1}, "a key of degrees"),
+        ({3: 1.5, 4: -0.5}, "the fraction of degree 4"),
+        ({}, "empty"),
+        ("3: 0.5, 0.5", "by degree"),
+        (str(SHARES), "to_dict"),  # What papermill makes of a Series.
+    ],
+)
+def test_keys_and_fractions_that_are_no_distribution(degrees, cause):
+    with pytest.raises((TypeError, ValueError), match=cause):
+        theory.from_words(degrees)

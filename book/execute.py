@@ -3,7 +3,9 @@
 python book/execute.py [NAME ...]      # every notebook if none is named
 """
 
+import shutil
 import sys
+import tempfile
 from pathlib import Path
 
 import nbformat
@@ -54,7 +56,16 @@ def main(names: list[str]) -> None:
     for path in paths:
         if not path.is_file():
             sys.exit(f"There is no notebook {path}")
-    failures = runner.execute_all(paths, save)
+    with tempfile.TemporaryDirectory() as folder:  # Only up-to-date pages, for others to read.
+        for path in NOTEBOOKS.resolve().glob("*.ipynb"):
+            if path not in paths:
+                shutil.copyfile(path, Path(folder, path.name))
+
+        def save_and_share(path: Path, notebook: NotebookNode) -> None:
+            save(path, notebook)
+            shutil.copyfile(path, Path(folder, path.name))
+
+        failures = runner.execute_all(paths, save_and_share, Path(folder))
     if failures:
         sys.exit(runner.report(failures))
 

@@ -42,6 +42,7 @@ SUBSTRATES = [
 ]
 # The pages fill the cores already.
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OPENBLAS", "MKL", "OMP")}
+_NAMED_CALL = re.compile(r"""\bresults_of\(\s*(?:page\s*=\s*)?["'](\w+)["']\s*[,)]""")
 
 
 def code_cells(notebook: NotebookNode) -> list[NotebookNode]:
@@ -49,28 +50,39 @@ def code_cells(notebook: NotebookNode) -> list[NotebookNode]:
 
 
 def pages_read_by(path: Path) -> list[Path]:
-    """The notebooks that this one names in a call such as ``run.results_of("fig1_model")``."""
+    """The notebooks that this one names for calls such as ``run.results_of("fig1_model")``."""
+    code = _code(path)
+    names = set(_NAMED_CALL.findall(code))
+    if may_read_any_page(path):  # The names are then likely to stand elsewhere, as in a list.
+        neighbours = {page.stem for page in path.parent.glob("*.ipynb") if page != path}
+        names |= neighbours & set(re.findall(r"""["'](\w+)["']""", code))
+    return [path.with_name(f"{name}.ipynb") for name in sorted(names)]
+
+
+def may_read_any_page(path: Path) -> bool:
+    """Whether some use of ``results_of`` does not start with a name that is written out."""
+    code = _code(path)
+    return len(re.findall(r"\bresults_of\b", code)) > len(_NAMED_CALL.findall(code))
+
+
+def _code(path: Path) -> str:
     code = "\n".join(cell.source for cell in code_cells(nbformat.read(path, as_version=4)))
-    names = re.findall(r"""\.results_of\(\s*["'](\w+)["']""", code)
-    return [path.with_name(f"{name}.ipynb") for name in sorted(set(names))]
+    return re.sub(r"(?m)^ *#.*", "", code)
 
 
 def execute_all(
     paths: Sequence[Path],
     save: Callable[[Path, NotebookNode], None],
-    folder: Path | None = None,
+    folder: Path,
     timeout: int | None = None,
 ) -> dict[Path, str]:
     """Execute the notebooks, one on each core, and return the cause of each failure.
 
     ``save`` gets each notebook that ran to its end. It must put it where the pages that read it
-    will look: in ``folder``, or in the notebook's own place if that is None. ``timeout`` is in
-    seconds, for one cell.
+    will look: in ``folder``, which must have no older copy. A reader that comes too early then
+    runs the page for itself. ``timeout`` is in seconds, for one cell.
     """
-    environment = os.environ | ONE_THREAD
-    environment.pop("KSELECTIVE_PAGES", None)
-    if folder is not None:
-        environment["KSELECTIVE_PAGES"] = str(folder.resolve())
+    environment = os.environ | ONE_THREAD | {"KSELECTIVE_PAGES": str(folder.resolve())}
     needs = {path: [page for page in pages_read_by(path) if page in paths] for path in paths}
     order = graphlib.TopologicalSorter(needs)
     order.prepare()

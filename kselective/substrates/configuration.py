@@ -4,10 +4,10 @@ import hashlib
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ..checks import whole_number
-from ..degrees import checked, from_words
+from ..degrees import Distribution, checked, from_words
 from ..samplers import graph, leaps
 from ..samplers.records import COUNTS, NO_LOG, Call, Rule
 from .base import Substrate
@@ -31,6 +31,7 @@ class ConfigurationModel(Substrate):
     degrees
         The fraction of nodes with each degree 0, 1, ..., before any edge is cut. It comes from
         ``theory.regular``, ``theory.scale_free`` or a network's ``degree_distribution``, say.
+        A dict or a Series is read by its keys.
     explicit
         True builds each network edge by edge. False follows only its degree histogram, which has
         the same law, is far faster, and reaches ``n = 1e12`` wherever a giant component is left.
@@ -43,7 +44,7 @@ class ConfigurationModel(Substrate):
     3000000000000
     """
 
-    def __init__(self, n: int, degrees: ArrayLike, explicit: bool | None = None) -> None:
+    def __init__(self, n: int, degrees: Distribution, explicit: bool | None = None) -> None:
         if explicit not in (None, True, False):
             raise TypeError(f"explicit must be True, False or None, not {explicit!r}")
         self.n = whole_number(n, "n", 1, graph.MAX_NODES if explicit else MOST_STUBS // 10)

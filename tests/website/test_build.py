@@ -1,6 +1,7 @@
 """`make book` and `make notebooks`, on tiny made-up notebooks: what runs, when, and what shows."""
 
 import importlib
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -55,6 +56,13 @@ def touch(root, name):
     (root / name).write_text("changed")
 
 
+def install(root, name, version, monkeypatch):
+    info = root / f"site-{name}-{version}" / f"{name}-{version}.dist-info"
+    info.mkdir(parents=True)
+    (info / "METADATA").write_text(f"Name: {name}\nVersion: {version}\n", encoding="utf-8")
+    monkeypatch.syspath_prepend(info.parent)
+
+
 @pytest.fixture
 def pages(tmp_path):
     code = {"table": TABLE, "figure": "print(6 * 7)", "other": "pass"}
@@ -73,8 +81,10 @@ def stale(tools, pages, tmp_path):
     return names
 
 
-@pytest.mark.parametrize("name", ["kselective/a.py", "kselective/book/b.mplstyle", "data/c/d.toml"])
-def test_the_library_and_the_data_reach_every_page(name, stale, tmp_path):
+@pytest.mark.parametrize(
+    "name", ["kselective/a.py", "data/c/d.toml", "notebooks/mine.csv", "notebooks/runs/out.ipynb"]
+)
+def test_the_library_the_data_and_the_files_beside_them_reach_every_page(name, stale, tmp_path):
     touch(tmp_path, name)
     assert stale() == {"table", "figure", "other"}
 
@@ -82,6 +92,7 @@ def test_the_library_and_the_data_reach_every_page(name, stale, tmp_path):
 def test_prose_and_files_that_no_page_reads_reach_none(stale, tmp_path):
     for name in "kselective/legacy/a.py", "kselective/__pycache__/a.pyc", "data/scorecard.csv":
         touch(tmp_path, name)
+    touch(tmp_path, "notebooks/.ipynb_checkpoints/figure-checkpoint.ipynb")
     write(tmp_path, "figure", "print(6 * 7)", prose="Other prose.")
     assert stale() == set()
 
@@ -97,10 +108,105 @@ def test_the_environment_reaches_every_page(stale, monkeypatch):
 
 
 def test_an_installed_package_reaches_every_page(stale, tmp_path, monkeypatch):
-    (tmp_path / "new-1.0.dist-info").mkdir()
-    (tmp_path / "new-1.0.dist-info" / "METADATA").write_text("Name: new\nVersion: 1.0\n")
-    monkeypatch.syspath_prepend(tmp_path)
+    install(tmp_path, "new", "1.0", monkeypatch)
     assert len(stale()) == 3
+
+
+def test_the_tools_of_another_target_reach_none_at_their_pinned_versions(
+    tools, pages, tmp_path, monkeypatch
+):
+    pins = '# Tools\nnew-tool==1.0\nnew-tool==2.0; python_version < "3"\nsetuptools==99\n'
+    (tmp_path / "requirements.txt").write_text(pins, encoding="utf-8")
+    before = tools.cache.page_keys(pages, tmp_path)
+    install(tmp_path, "New_Tool", "1.0", monkeypatch)
+    install(tmp_path, "setuptools", "99", monkeypatch)
+    assert tools.cache.page_keys(pages, tmp_path) == before
+    install(tmp_path, "New_Tool", "2.0", monkeypatch)
+    assert tools.cache.page_keys(pages, tmp_path) != before
+
+
+@pytest.mark.parametrize(
+    ("call", "waits"),
+    [
+        ('run.results_of(page="figure")', True),
+        ('run.results_of(K=3, page="figure")', True),
+        ('for name in ["figure"]: run.results_of(name)', True),
+        ("read = run.results_of\nread('figure')", True),
+        ('run.results_of("fig" + "ure")', False),
+        ('run.results_of(f"{name}")', False),
+    ],
+)
+def test_a_page_is_read_however_the_call_is_written(call, waits, tools, pages, tmp_path):
+    table = write(tmp_path, "table", call)
+    assert tools.runner.pages_read_by(table) == [pages[1]] * waits
+    before = tools.cache.page_keys(pages, tmp_path)[table]
+    write(tmp_path, "figure", "print(6 * 9)")
+    assert tools.cache.page_keys(pages, tmp_path)[table] != before
+
+
+def test_only_notebooks_read_other_pages():
+    """The build would not see a call inside the library."""
+    current = [path for path in ROOT.glob("kselective/**/*.py") if "legacy" not in path.parts]
+    assert current and not [path for path in current if b".results_of(" in path.read_bytes()]
+
+
+@pytest.fixture
+def build(tools, pages, tmp_path, monkeypatch):
+    """Refresh the cache with no kernel, do something meanwhile, and name the pages that ran."""
+
+    def build(meanwhile=lambda: None):
+        ran = set()
+
+        def execute_all(paths, save, folder, timeout):
+            assert not [path for path in paths if (folder / path.name).exists()]
+            meanwhile()
+            for path in paths:
+                save(path, nbformat.read(path, 4))
+                ran.add(path.stem)
+            return {}
+
+        monkeypatch.setattr(tools.runner, "execute_all", execute_all)
+        tools.cache.refresh(pages, tmp_path, tmp_path / "pages")
+        return ran
+
+    return build
+
+
+@pytest.mark.parametrize("name", ["kselective/a.py", "notebooks/mine.csv", "notebooks/other.ipynb"])
+def test_an_edit_during_a_build_is_not_kept_even_if_taken_back(name, build, tmp_path, capsys):
+    file = tmp_path / name
+    if not file.exists():
+        touch(tmp_path, name)
+    os.utime(file, (0, 0))  # A clock may be too coarse to tell this test's writes apart.
+    committed = file.read_bytes()
+
+    def experiment():
+        file.write_text("experiment")
+        file.write_bytes(committed)
+
+    assert len(build(experiment)) == 3
+    assert f"{file.name} changed during the build" in capsys.readouterr().out
+    assert len(build()) == 3
+    assert build() == set()
+
+
+def test_a_page_runs_again_if_the_file_that_it_writes_is_lost(build, tools, tmp_path, monkeypatch):
+    file = tmp_path / tools.cache.WRITES["scorecard"]
+    monkeypatch.setitem(tools.cache.WRITES, "other", "data/scorecard.csv")
+    build(lambda: touch(tmp_path, "data/scorecard.csv"))
+    assert build() == set()
+    file.write_text("edited")
+    assert build() == {"other"}
+    file.unlink()
+    assert build() == {"other"}
+
+
+def test_code_that_changed_after_its_run_gets_no_outputs(build, tools, pages, tmp_path):
+    build()
+    path = write(tmp_path, "figure", "print(6 * 9)")
+    app = SimpleNamespace(outdir=tmp_path / "html", env=SimpleNamespace(doc2path=lambda _: path))
+    with pytest.raises(tools.cache.PageError, match="changed during the build"):
+        tools.cache.insert_outputs(app, "figure", [path.read_text(encoding="utf-8")])
 
 
 @pytest.mark.parametrize(("name", "cause"), [("nowhere", "not in the book"), ("table", "a circle")])
@@ -126,7 +232,7 @@ while not os.path.exists("{}"):
     ]
     monkeypatch.setattr(tools.runner, "SLOWEST", ["two", "one"])
     saved = []
-    assert tools.runner.execute_all(paths, lambda path, _: saved.append(path), timeout=60) == {}
+    assert tools.runner.execute_all(paths, lambda path, _: saved.append(path), tmp_path, 60) == {}
     assert sorted(saved) == paths
 
 
@@ -176,7 +282,7 @@ def test_a_plain_build_executes_caches_and_keeps_failing(tmp_path):
             encoding="utf-8"
         )
 
-    figure = ["print(6 * 7, file=open('runs', 'a'), flush=True); print(6 * 7)", RECORD]
+    figure = ["print(6 * 7, file=open('../runs', 'a'), flush=True); print(6 * 7)", RECORD]
     write(tmp_path, "table", TABLE)
     write(tmp_path, "figure", *figure)
     status, said = build()
@@ -194,4 +300,4 @@ def test_a_plain_build_executes_caches_and_keeps_failing(tmp_path):
         assert status != 0
         assert "table.ipynb failed" in said and "ZeroDivisionError" in said
         assert "return 1 / 0" in said
-    assert (tmp_path / "notebooks" / "runs").read_text(encoding="utf-8") == "42\n"
+    assert (tmp_path / "runs").read_text(encoding="utf-8") == "42\n"

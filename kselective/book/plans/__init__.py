@@ -1,11 +1,12 @@
 """For each transition: where to simulate, and how often. The analysis is on its page."""
 
-from .cubic import CubicContinuous, CubicJump, CubicSecond, Fronts
+from .cubic import CubicContinuous, CubicJump, CubicPrecise, CubicSecond, Fronts
 from .er import ErContinuous, ErHybrid, ErTricritical, FarHybrid, FarTricritical
 
 __all__ = [
     "CubicContinuous",
     "CubicJump",
+    "CubicPrecise",
     "CubicSecond",
     "ErContinuous",
     "ErHybrid",

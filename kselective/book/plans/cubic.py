@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...checks import Degrees
+from ...scaling import Curves, Estimate, NotEnoughData
 from ...substrates.holes import Holes
 from ...substrates.lattices import LATTICES
 from ...substrates.planted import Planted
@@ -43,7 +44,10 @@ class _OnLattice(Plan):
         return max(round(cubic_side ** (3 / self.dimension)), 3)
 
     def _settings(self) -> dict[str, Any]:
-        settings = super()._settings()
+        return self._scaled(self.run.preset)
+
+    def _scaled(self, table: str) -> dict[str, Any]:
+        settings = self.run.settings(self.name, table)
         return settings | {"sizes": [self.side_like(side) for side in settings["sizes"]]}
 
     def paper_sizes(self) -> list[int]:
@@ -163,6 +167,62 @@ class CubicContinuous(_OnLattice):
         return {"centre": round(centre, 6), "width": round(unit * side ** planned["decay"], 4)}
 
 
+class CubicPrecise(CubicContinuous):
+    """The same with the book's added sizes, and what the sizes and the lattice allow a fit."""
+
+    def _settings(self) -> dict[str, Any]:
+        return self._scaled("precise" if self.run.preset == "book" else self.run.preset)
+
+    @property
+    def steps(self) -> list[str]:
+        """The curves that cross at p_c. Above three dimensions Pi is all but 1 there."""
+        return ["Pi", "U"] if self.dimension <= 3 else ["U"]
+
+    @property
+    def correction(self) -> str | float | None:
+        """The correction's exponent in N: fitted if the sizes can fix it, else 1 / L or none."""
+        count, span = len(self.sizes), self.sizes[-1] / self.sizes[0]
+        if count >= 8 and span >= 10:
+            return "free"
+        return 1 / self.dimension if count >= 6 and span >= 3 else None
+
+    @property
+    def other_corrections(self) -> dict[str, list[float | None]]:
+        """A choice for `vary`, unless the exponent is fitted."""
+        if self.correction == "free":
+            return {}
+        powers = [1, 1.2, 2] if self.dimension <= 3 else [0.5, 1, 1.2, 2]  # Slower towards 6d.
+        return {"correction": [None, *(power / self.dimension for power in powers)]}
+
+    def require_points(self, curves: Curves) -> None:
+        """Raise `NotEnoughData` if a size has too few points for a curve."""
+        if min(len(curve.x) for curve in curves.values()) < 3:
+            raise NotEnoughData("Too few samples: each size needs three points with eight or more.")
+
+    def has_fixed_points(self, Pi: Curves, p_c: Estimate) -> bool:
+        """Whether Pi = p well below the crossing, as the paper's shift needs."""
+        return self.dimension <= 3 and _height(Pi, p_c) > p_c.value + 0.4
+
+    def doubt(self, Pi: Curves, p_c: Estimate) -> str:
+        """Say why these lattices are too small to trust, if they are."""
+        ordinary = self.locate()["height"]
+        advice = "Try six or more larger sizes, over a threefold range."
+        if self.sizes[-1] < 20 or (self.dimension > 3 and self.correction is None):
+            return f"These sides cannot show how large the corrections are. {advice}"
+        if _height(Pi, p_c) < ordinary - 0.3:
+            return (
+                f"The spanning probabilities cross far below the {ordinary} of ordinary "
+                "percolation. That is the mark of lattices that are too small: the crossing moves "
+                "as they grow. Try larger sizes."
+            )
+        return f"Small lattices do that. {advice}" if p_c.rejected else ""
+
+
+def _height(Pi: Curves, p_c: Estimate) -> float:
+    largest = Pi[Pi.sizes[-1]]
+    return float(np.interp(p_c.value, largest.x, largest.y.value))
+
+
 class CubicSecond(CubicContinuous):
     """Its death at high p, for K = 4."""
 
@@ -186,6 +246,12 @@ class CubicJump(_OnLattice):
         if self.lattice != "cubic":  # The step may be wider than its shift, and must still fit.
             width = max(width, (near - self._passes(planned, sides[1], 0.95)) / offset[1])
         return {"centre": round(near - width * offset[1], 6), "width": round(width, 4)}
+
+    def misses(self, p_c: Estimate) -> bool:
+        """Whether a pilot run has put the centre somewhere else than at this ``p_c``."""
+        centre = self.locate()["centre"]
+        piloted = centre != self.run.settings(self.name, "window")["centre"]
+        return piloted and abs(p_c.value - centre) > 2 * p_c.error
 
     def count_holes(self) -> pd.DataFrame:
         """Return further lattices, at the centre and above it, with the columns of `Holes`.

@@ -122,11 +122,7 @@ def new_class(results: Mapping[str, Estimate]) -> Estimate | None:
         return None
     ours, hybrid, continuous = (results[name] for name in names)
     nearest = hybrid if hybrid.value > continuous.value else continuous
-    excess = Estimate(
-        (1 - MARGIN) * ours.value - nearest.value, np.hypot(ours.error, nearest.error)
-    )
-    excess.systematic = float(np.hypot(ours.systematic, nearest.systematic))
-    return excess.resting_on(ours, nearest)
+    return (1 - MARGIN) * ours - nearest
 
 
 def claims(path: str | Path = _CLAIMS) -> pd.DataFrame:

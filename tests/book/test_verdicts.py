@@ -166,6 +166,19 @@ def test_equal_exponents_would_refute_the_new_class():
         assert verdicts.confirm(verdicts.new_class(results)).verdict == verdict
 
 
+def test_the_new_class_keeps_the_systematic_errors_and_doubts_of_its_exponents():
+    results = {
+        "far.tricritical_gamma": with_errors(2, 0.01, 0.04),
+        "far.gamma": with_errors(1, 0.01, 0.03),
+        "er_continuous.gamma": with_errors(0.96, 0.02, 0.5),
+    }
+    excess = verdicts.new_class(results)
+    assert excess.value == pytest.approx(0.9)
+    assert excess.systematic == pytest.approx(np.hypot(0.95 * 0.04, 0.03))
+    results["far.gamma"] = results["far.gamma"].reject("It drifts.")
+    assert verdicts.new_class(results).reason == "It drifts."
+
+
 def test_a_measurement_fills_two_rows_only_against_two_references():
     rows = verdicts.claims().query("kind != 'literature'")
     assert rows["result"].notna().all() and not rows.duplicated(["result", "versus"]).any()

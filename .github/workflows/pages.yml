@@ -8,10 +8,16 @@ permissions:
 jobs:
   build:
     # Only a push to the default branch whose tests passed. A pull request never publishes.
+    # deploy-pages names its deployment after github.sha, the newest commit, and Pages may keep the
+    # first book of that name. So an older commit leaves the publishing to the newest.
     if: >-
       github.event.workflow_run.conclusion == 'success' &&
       github.event.workflow_run.event == 'push' &&
-      github.event.workflow_run.head_branch == github.event.repository.default_branch
+      github.event.workflow_run.head_branch == github.event.repository.default_branch &&
+      github.event.workflow_run.head_sha == github.sha
+    concurrency: # An older book that is still being built must not finish after this one.
+      group: pages-build
+      cancel-in-progress: true
     runs-on: ubuntu-latest
     timeout-minutes: 30
     steps:

@@ -30,6 +30,13 @@ def test_text_is_read_and_written_in_a_named_encoding():
     assert not places, f'add encoding="utf-8" at {", ".join(places)}'
 
 
+def test_tempfile_is_kept_out_of_other_folders():
+    """There it can hang on Windows, or leave a file that only its owner may open."""
+    paths = [*ROOT.glob("kselective/**/*.py"), *ROOT.glob("book/*.py"), *ROOT.glob("data/*.py")]
+    call = rb"(Temporary\w+|mk[sd]temp)\(.*\bdir="
+    assert paths and not [path for path in paths if re.search(call, path.read_bytes())]
+
+
 def test_windows_can_check_out_every_file():
     forbidden = r'(?i)[<>:"\\|?*]|[. ]$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)'
     paths = [path for folder in FOLDERS for path in (ROOT / folder).rglob("*")]
@@ -45,3 +52,9 @@ def test_publishing_waits_for_the_tests_on_linux_and_no_others():
     awaited = workflows["Pages"]["on"]["workflow_run"]["workflows"]
     jobs = [job for name in awaited for job in workflows[name]["jobs"].values()]
     assert {job["runs-on"] for job in jobs} == {"ubuntu-latest"}
+
+
+def test_only_the_newest_commit_is_published():
+    jobs = yaml.safe_load((ROOT / ".github" / "workflows" / "pages.yml").read_bytes())["jobs"]
+    assert "github.event.workflow_run.head_sha == github.sha" in jobs["build"]["if"].split(" && ")
+    assert jobs["build"]["concurrency"]["cancel-in-progress"] and jobs["deploy"]["needs"] == "build"

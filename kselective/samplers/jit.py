@@ -4,6 +4,7 @@ Users wait for the first compilation, so kernels avoid what numba is slow to com
 array to a slice, array methods such as ``sum``, and allocations that Python can make for them.
 """
 
+import contextlib
 import hashlib
 import logging
 from collections.abc import Callable
@@ -13,8 +14,11 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 import platformdirs
+from llvmlite import binding as llvm
 from numba.core import event
 from numba.extending import register_jitable
+
+from ..writing import check_writable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,9 +35,22 @@ def _cache_folders() -> list[Path]:
     # A folder named after all the sampler sources cannot go stale.
     here = Path(__file__).parent
     sources = b"".join(path.read_bytes() for path in sorted(here.glob("*.py")))
-    name = hashlib.sha256(sources).hexdigest()[:16]
+    name = hashlib.sha256(sources + _target().encode()).hexdigest()[:16]
     base = _numba.config.CACHE_DIR or platformdirs.user_cache_path("kselective") / "numba"
     return [Path(base, name), here / "__pycache__" / name]
+
+
+def _target() -> str:
+    """All else that decides the machine code.
+
+    numba writes its index and its code apart, with no lock. If two kinds of processor shared a
+    folder, as on a cluster, one could be left with instructions that only the other has.
+    """
+    target = [numba.__version__, llvm.get_process_triple(), llvm.get_host_cpu_name()]
+    with contextlib.suppress(RuntimeError):  # LLVM cannot list them on every system.
+        target.append(llvm.get_host_cpu_features().flatten())
+    settings = ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "OPT", "BOUNDSCHECK")
+    return repr(target + [getattr(_numba.config, name, None) for name in settings])
 
 
 def _private(name: str, value: bool) -> dict[str, bool]:
@@ -74,14 +91,16 @@ event.register("numba:compile", _notice)
 def kernel(function: Function) -> Function:
     """Compile at the first call, release the GIL, and cache in the first writable folder."""
     if _numba.config.DISABLE_JIT:
-        return function
+        return cast(Function, _refuse)
     options = {"nogil": True, **_OPTIONS}
     usual = _numba.config.CACHE_DIR
     for folder in _CACHE_FOLDERS:
         _numba.config.CACHE_DIR = str(folder)
         try:
+            folder.mkdir(parents=True, exist_ok=True)
+            check_writable(folder)  # numba's own test can hang on Windows.
             cached = _numba.njit(cache=True, **options)(function)
-        except RuntimeError:  # numba found no place to write.
+        except (OSError, RuntimeError):  # No place to write.
             continue
         finally:
             _numba.config.CACHE_DIR = usual
@@ -90,6 +109,10 @@ def kernel(function: Function) -> Function:
             return cast(Function, cached)
     _notice.outlook = "To do that only once, set NUMBA_CACHE_DIR to a writable folder."
     return cast(Function, _numba.njit(**options)(function))
+
+
+def _refuse(*arguments: Any) -> None:
+    raise ValueError("the samplers run only compiled, so NUMBA_DISABLE_JIT must not be set")
 
 
 def helper(function: Function, **options: Any) -> Function:

@@ -137,6 +137,8 @@ class Run:
         rows = records.measured(results, prefix, labels)
         for name, reason in (missing or {}).items():
             rows.append(records.unmeasured(name, "doubtful", reason))
+            if labels and name in labels:
+                rows[-1]["label"] = labels[name]
         part = replace(self._record, rows=rows)
         variants = None
         if isinstance(results, Results):

@@ -5,7 +5,7 @@ import re
 import networkx as nx
 import papermill
 import pytest
-from running import VERDICT, notebook_path, rerun
+from running import VERDICT, notebook_path, outputs, rerun
 
 import kselective as ks
 from kselective.book import read_results
@@ -23,6 +23,15 @@ def test_fig2_sets_theory_beside_simulation_for_other_degrees():
     assert found["q_c1"] == pytest.approx(ks.theory.transitions(ks.theory.regular(6), 4)[0].q)
     assert float(re.search(r"points of \(a\) is ([\d.]+)", text)[1]) < 0.03
     assert "Configuration models" in text and not re.search(VERDICT, text)
+
+
+@pytest.mark.thorough
+def test_fig2_says_nothing_false_where_the_valley_is_at_the_start():
+    page = notebook_path("fig2_valley_and_hill")
+    text = rerun(page, preset="quick", degrees="scale_free 2.5", K=5)
+    assert "does not fall before it rises" in text and "only rises" not in text
+    figure = outputs("out.ipynb", "text/plain")[-1]
+    assert "panel (c) | legend: $q = 0.00$; $q = 0.02$\n" in figure
 
 
 def test_fig2_refuses_a_mean_degree_beside_the_degrees():

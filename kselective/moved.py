@@ -15,6 +15,7 @@ PATHS = {
     "theory.degrees": "degrees",
     "scaling.valley": "valley",
     "datasets": "reading.datasets",
+    "book.measurements": "reading.measurements",
     "commands": "cli.commands",
     "drivers": "legacy.drivers",
     "studies": "legacy.first",

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from kselective.book import measurements, parameters
+from kselective.cli import parameters
+from kselective.reading import measurements
 
 ROWS = [(L, T, (T - 2.3) * L / 8, 0.025) for L in (8, 1024) for T in (2.125, 2.25, 2.5)]
 TABLE = pd.DataFrame(ROWS, columns=["L", "T", "m", "dm"]).round(3)
@@ -34,6 +35,7 @@ FORMS = {
     "more columns": MORE.to_csv(index=False),
     "a column of text": TABLE.assign(model="Ising")[["model", *TABLE]].to_csv(index=False),
     "named in another order": TABLE.set_axis(measurements.ROLES, axis=1).iloc[:, ::-1].to_csv(),
+    "the control first": TABLE[["T", "L", "m", "dm"]].to_csv(index=False),
     "Windows": PLAIN.replace("\n", "\r\n").encode("utf-8-sig"),
     "UTF-16": PLAIN.replace(",", "\t").encode("utf-16"),
     "Latin-1": f"Température\n{PLAIN}".encode("latin-1"),
@@ -72,7 +74,7 @@ def test_columns_by_name_or_number(typed, read):
 
 
 FAULTS = {
-    "no line has four numbers": TABLE[["L", "T", "m"]].to_csv(index=False),
+    "no standard error of m": TABLE[["L", "T", "m"]].to_csv(index=False),
     "line 2: the value is 'nan'": PLAIN.replace("-0.175", "nan"),
     "line 1: the value is ''": BARE.replace("-0.175", ""),
     "line 3: the control is '2.2S'": PLAIN.replace("8,2.25", "8,2.2S"),
@@ -80,13 +82,13 @@ FAULTS = {
     "line 7 has 3 fields": PLAIN.removesuffix(",0.025\n"),
     "line 3 has 5 fields": PLAIN.replace("8,2.25", "8,2,25"),
     "line 8 has numbers, but not the separator": PLAIN + "16;2.5;0.4;0.025",
-    "lines 2 and 8 both have the size 8": PLAIN + BARE,
+    "line 2 and line 8 both have the size 8": PLAIN + BARE,
     "line 2: an error cannot be negative": PLAIN.replace("0.025", "-0.025", 1),
     "only the size 8": TABLE[:3].to_csv(index=False),
-    "columns T, L, m, dm do not look": TABLE[["T", "L", "m", "dm"]].to_csv(index=False),
     "columns L, T, dm, m do not look": TABLE[["L", "T", "dm", "m"]].to_csv(index=False),
     "columns L, T, m, chi do not look": MORE[["L", "T", "m", "chi", "dm"]].to_csv(index=False),
-    "3 sizes, in only 6 rows": TABLE[["T", "L", "m", "dm"]].to_csv(index=False, header=False),
+    "no column is plainly the size": TABLE.iloc[:, [1, 0, 2, 3]].to_csv(index=False, header=False),
+    "2 sizes, in only 4 rows": TABLE[1:-1].to_csv(index=False),
     "6 columns of numbers, and no header": MORE.to_csv(index=False, header=False),
     "not text": b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)),
 }
@@ -101,7 +103,7 @@ def test_a_fault_is_named(cause, read):
 def test_a_missing_file_or_column_is_named(read, tmp_path):
     with pytest.raises(ValueError, match=r"other\.csv: No such file"):
         measurements.read(tmp_path / "other.csv")
-    with pytest.raises(ValueError, match=r"columns must be four of .*L, T, m, dm"):
+    with pytest.raises(ValueError, match=r"columns must be four of .*\[3\] m = -0.175, \[4\] dm"):
         read(PLAIN, "L,T,U,dU")
 
 

@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from ..scaling import Collapse, Curves, Estimate, PowerLaw
+from ..substrates.lattices import side_for
 from . import plots, text
 
 
@@ -29,7 +30,7 @@ def by_size(sizes: Iterable[float]) -> dict[int, int]:
 
 def labels(sizes: Iterable[float]) -> dict[int, str]:
     """Write the sizes as mathematics; as cubes if they all are, as on the lattice."""
-    sides = {int(n): round(n ** (1 / 3)) for n in sizes}
+    sides = {int(n): side_for(n, 3) for n in sizes}
     cubes = all(side**3 == n for n, side in sides.items())
     return {n: f"{side}^3" if cubes else plots.size_label(n) for n, side in sides.items()}
 
@@ -43,11 +44,17 @@ def legend(ax: Axes, sizes: Sequence[float], **options: Any) -> None:
     ax.legend(handles=handles, **options)
 
 
-def power_law(ax: Axes, fit: PowerLaw, ylabel: str, exponent: str) -> None:
-    """Draw ``|y - limit|`` against N with its fit. ``exponent`` names the slope, in TeX."""
+def power_law(
+    ax: Axes, fit: PowerLaw, ylabel: str, exponent: str, result: Estimate | None = None
+) -> None:
+    """Draw ``|y - limit|`` against N with its fit, under the title ``exponent = result``.
+
+    ``exponent`` is TeX. A ``result`` of `vary` brings its doubts; the default is the bare slope.
+    """
+    shown = fit.exponent if result is None else result
     _line_and_points(ax, fit)
     ax.set(xscale="log", yscale="log", xlabel="$N$", ylabel=ylabel)
-    ax.set_title(f"${exponent} = {fit.exponent}$", loc="right")
+    ax.set_title(f"${exponent} = {shown}$", loc="right")
 
 
 def _line_and_points(ax: Axes, fit: PowerLaw) -> None:
@@ -55,20 +62,25 @@ def _line_and_points(ax: Axes, fit: PowerLaw) -> None:
     styles = by_size(fit.sizes)
     sign = np.sign(fit(fit.sizes[0]) - limit)
     smooth = np.geomspace(fit.sizes[0] / 1.5, fit.sizes[-1] * 1.5, 30)
-    ax.plot(smooth, sign * (fit(smooth) - limit), "k", linewidth=1)
+    ax.plot(smooth, sign * (fit(smooth) - limit), "k", linewidth=1, label="_fit")
+    names = labels(fit.sizes)
     for n, y, error in zip(fit.sizes, sign * (fit.y.value - limit), fit.y.error, strict=True):
         plain: dict[str, Any] = {} if n in styles else {"color": "0.4", "marker": "."}
-        plots.points(ax, [n], [y], [error], styles.get(n, 0), markersize=6, **plain)
+        label = f"_$N = {names[n]}$"
+        plots.points(ax, [n], [y], [error], styles.get(n, 0), markersize=6, label=label, **plain)
 
 
-def fits(fitted: Mapping[str, PowerLaw], name: str, caption: str) -> None:
-    """Show a figure of power laws, by their labels, with the misses of the points under each."""
+def fits(fitted: Mapping[str, PowerLaw], name: str, caption: str, slopes: bool = True) -> None:
+    """Show a figure of power laws, by their labels, with the misses of the points under each.
+
+    ``slopes=False`` leaves the numbers to `vary`, which knows how far to trust them.
+    """
     count = len(fitted)
     fig, axes = plots.panels(2 * count, columns=count, height=2.0, xscale="log")
     for above, below, (label, fit) in zip(axes[:count], axes[count:], fitted.items(), strict=True):
         _line_and_points(above, fit)
         above.set(yscale="log", ylabel=label)
-        above.set_title(f"slope ${fit.exponent}$", loc="right")
+        above.set_title(f"slope ${fit.exponent}$" if slopes else "", loc="right")
 
         side = np.sign(fit(fit.sizes) - fit.limit.value)  # As above, away from the limit is up.
         misses = side * (fit.y.value - fit(fit.sizes)) / fit.y.error
@@ -112,16 +124,19 @@ def raw(
     caption: str,
     mark: float | None = None,
     landmarks: Estimate | None = None,
+    yscales: Sequence[str] | None = None,
 ) -> None:
-    """Show a figure of unscaled curves, by their labels. χ gets a logarithmic axis.
+    """Show a figure of unscaled curves, by their labels.
 
     A dotted line is drawn at ``mark``, and a dashed one at each size's entry of ``landmarks``.
+    Without ``yscales``, curves that are fitted by their logarithm, as χ is, are drawn by it too.
     """
+    links = [measured[min(measured)].link for measured in panels.values()]
+    yscales = yscales or ["log" if link == "log" else "linear" for link in links]
     fig, axes = plots.panels(len(panels), columns=3, height=3.1)
-    for ax, (label, measured) in zip(axes, panels.items(), strict=True):
+    for ax, (label, measured), yscale in zip(axes, panels.items(), yscales, strict=True):
         curves(ax, measured, markersize=3.5)
-        ax.set(xlabel=f"${control}$", ylabel=label)
-        ax.set_yscale("log" if "chi" in label else "linear")
+        ax.set(xlabel=f"${control}$", ylabel=label, yscale=yscale)
         if mark is not None:
             ax.axvline(mark, color="0.4", linestyle=":", linewidth=0.9)
         if landmarks is not None:
@@ -136,10 +151,12 @@ def raw(
 def spanning(ax: Axes, Pi: Curves, p_c: Estimate) -> None:
     """Draw Π against p with its fits, for the sizes of `by_size`, and mark the critical point."""
     for n, index in by_size(Pi).items():
-        curve = Pi[n]
+        curve, name = Pi[n], f"$N = {labels(Pi)[n]}$"
         smooth = np.linspace(curve.x[0], curve.x[-1], 40)
-        ax.plot(smooth, curve(smooth).value, color=f"C{index}", linewidth=0.8)
-        plots.points(ax, curve.x, curve.y.value, curve.errors, index)
+        ax.plot(
+            smooth, curve(smooth).value, color=f"C{index}", linewidth=0.8, label=f"_fit, {name}"
+        )
+        plots.points(ax, curve.x, curve.y.value, curve.errors, index, label=f"_{name}")
     ax.axvline(p_c.value, color="0.4", linestyle=":", linewidth=0.9)
     ax.xaxis.set_major_locator(MaxNLocator(4))
     ax.set(xlabel="$p$", ylabel=r"$\Pi$", ylim=(0, 1.04))

@@ -1,5 +1,7 @@
-"""The three kinds of transition on Erdős–Rényi networks, with the mean degree z as the control."""
+"""The three kinds of transition on random networks, with the mean degree z as the control."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -8,39 +10,77 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ... import theory
-from ...checks import degree_range
+from ...checks import Degrees, degree_range
+from ...scaling import Results
+from ...substrates.configuration import ConfigurationModel
 from ...substrates.er import ErdosRenyi
-from ..notebook import Job
+from ..notebook import Job, Run
 from ..plots import degree_label
 from .base import Plan
 
 _CENTRE = 10  # The critical point gets this many times the samples of the other points.
+_SETTLED = 0.1  # The relative scatter up to which a moment of the degrees counts as settled.
 
 
-class _OnErdosRenyi(Plan):
-    """Scans z round a critical point that the theory gives, at ``offsets`` times a `width`."""
+class _OnRandomNetworks(Plan):
+    """Scans z round a critical point that the theory gives, at ``offsets`` times a `width`.
+
+    The networks are Erdős–Rényi graphs, or configuration models if ``degrees`` are given. Their
+    degrees are ``uncut``, with the mean ``z_0``, and cutting edges lowers that mean to z.
+    """
 
     kind: ClassVar[str]
     offsets: ClassVar[NDArray[np.float64]]
 
-    @cached_property
-    def z_0(self) -> int:
-        """The mean degree that the networks are cut down from. It lies above every transition."""
-        degrees = degree_range(self.K)
-        return 8 + 2 * degrees[1] if degrees else 8
+    def __init__(
+        self,
+        run: Run,
+        K: Degrees,
+        sizes: Sequence[int] | None = None,
+        samples: int | Sequence[int] | None = None,
+        degrees: Any = None,
+    ) -> None:
+        super().__init__(run, K, sizes, samples)
+        self.degrees = degrees
+        self.highest = max(degree_range(K) or [0])
+        if degrees is None:
+            self.z_0: float = 8 + 2 * self.highest  # That lies above every transition.
+            self.uncut = theory.poisson(self.z_0)
+        else:
+            self.uncut = theory.from_words(degrees)
+            self.z_0 = round(self._moment(1), 10)
+
+    def _moment(self, power: int) -> float:
+        return float(np.arange(self.uncut.size, dtype=float) ** power @ self.uncut)
+
+    def network(self, n: int, explicit: bool | None = None) -> ErdosRenyi | ConfigurationModel:
+        """Return the uncut networks of n nodes. No degree can reach n."""
+        if self.degrees is None:
+            return ErdosRenyi(n, self.z_0, explicit)
+        return ConfigurationModel(n, self.uncut[:n] / self.uncut[:n].sum(), explicit)
+
+    def q(self, z: Any) -> Any:
+        """Return the fraction of edges whose cut leaves the mean degree z."""
+        return 1 - z / self.z_0
 
     @cached_property
     def transition(self) -> theory.Transition:
         """The theory's transition of this kind with the lowest z. If none, the notebook stops."""
-        found = theory.transitions(theory.poisson(self.z_0), self.K)
-        for point in reversed(found):
-            if point.kind == self.kind:
-                return point
-        others = [f"{point.kind} at $z = {self.z_0 * (1 - point.q):.4f}$" for point in found]
-        self.run.stop(
-            f"On Erdős–Rényi networks {degree_label(self.K)} has no {self.kind} transition. "
-            f"The theory finds: {', '.join(others) or 'none at all'}."
-        )
+        found = theory.transitions(self.uncut, self.K)
+        fitting = [point for point in found if point.kind == self.kind]
+        if not fitting:
+            others = [f"{point.kind} at $z = {self.z_0 * (1 - point.q):.4f}$" for point in found]
+            where = "On Erdős–Rényi networks" if self.degrees is None else "With these degrees"
+            self.run.stop(
+                f"{where} {degree_label(self.K)} has no {self.kind} transition. "
+                f"The theory finds: {', '.join(others) or 'none at all'}."
+            )
+        point = fitting[-1]
+        if point.q == 0:
+            self.run.stop("The first cut edge sets off the jump, so it has no other side to scan.")
+        if point.kind == "hybrid" and point.G_before <= point.G_after:
+            self.run.stop("$G$ does not jump up as $z$ grows, which the analysis assumes.")
+        return point
 
     @cached_property
     def z_c(self) -> float:
@@ -61,9 +101,22 @@ class _OnErdosRenyi(Plan):
         return jobs
 
     def _job(self, n: int, z: NDArray[np.float64], samples: int) -> Job:
-        q = (1 - z / self.z_0).round(14)
+        q = self.q(z).round(14)
         reachable = (q >= 0) & (q <= 1)
-        return Job(ErdosRenyi(n, self.z_0), self.K, q[reachable], samples)
+        return Job(self.network(n), self.K, q[reachable], samples)
+
+    def doubt_rare_hubs(self, results: Results) -> Results:
+        """Return the results, with the measured ones rejected if hubs are too rare to average out.
+
+        The exponents of random networks hold once the third moment of the degrees has settled.
+        """
+        scatter = np.sqrt(abs(self._moment(6) / self._moment(3) ** 2 - 1) / min(self.sizes))
+        reason = (
+            f"Hubs are so rare that the third moment of the degrees scatters by {scatter:.0%} at "
+            "the smallest size. Take larger sizes, or a lower highest degree."
+        )
+        measured = [name for name, result in results.items() if result.error]
+        return results.reject_if(scatter > _SETTLED, reason, *measured)
 
     def simulate(self) -> pd.DataFrame:
         runs = super().simulate()
@@ -71,7 +124,7 @@ class _OnErdosRenyi(Plan):
         return runs
 
 
-class ErContinuous(_OnErdosRenyi):
+class ErContinuous(_OnRandomNetworks):
     """The birth of the giant component."""
 
     name = "er_continuous"
@@ -82,7 +135,7 @@ class ErContinuous(_OnErdosRenyi):
     def _stretch(self) -> float:
         """How much z must change to change the branching ratio of what remains by one."""
         step = 1e-3
-        p = theory.solve(theory.poisson(self.z_0), self.K, 1 - (self.z_c + step) / self.z_0).p
+        p = theory.solve(self.uncut, self.K, self.q(self.z_c + step)).p
         k = np.arange(p.size)
         branching = k * (k - 1) @ p / (k @ p)
         return float(f"{step / (branching - 1):.2g}")
@@ -91,7 +144,7 @@ class ErContinuous(_OnErdosRenyi):
         return self._stretch * n ** (-1 / 3)
 
 
-class ErHybrid(_OnErdosRenyi):
+class ErHybrid(_OnRandomNetworks):
     """The jump."""
 
     name = "er_hybrid"
@@ -99,7 +152,19 @@ class ErHybrid(_OnErdosRenyi):
     offsets = np.arange(-10, 10.1, 2)
 
     def width(self, n: Any) -> Any:
-        return n ** (-1 / 2)
+        if self.degrees is None:
+            return n ** (-1 / 2)
+        # The step is a few times as wide as the scatter of the mean degree after the cut.
+        kept = self.z_c / self.z_0
+        variance = kept**2 * (self._moment(2) - self.z_0**2) + self.z_c * (1 - kept)
+        return float(f"{variance**0.5 / 2:.2g}") * n ** (-1 / 2)
+
+    def repeat(self) -> list[pd.DataFrame]:
+        """Return the realizations of the book's second run, or none for any other parameters."""
+        if not self.run.matches(preset="book", seed=0, K=3, degrees=None, sizes=None, samples=None):
+            return []
+        again = replace(self.run, seed=self.run.settings(self.name, "replication")["seed"])
+        return [ErHybrid(again, self.K).simulate()]
 
 
 class FarHybrid(ErHybrid):
@@ -111,12 +176,10 @@ class FarHybrid(ErHybrid):
 
     def width(self, n: Any) -> Any:
         # The middle of the step lies further below z_c for a larger K, and must stay in reach.
-        degrees = degree_range(self.K)
-        highest = degrees[1] if degrees else 3
-        return highest / 3 * super().width(n)
+        return self.highest / 3 * super().width(n)
 
 
-class ErTricritical(_OnErdosRenyi):
+class ErTricritical(_OnRandomNetworks):
     """The jump shrunk to a point."""
 
     name = "er_tricritical"

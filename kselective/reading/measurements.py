@@ -68,7 +68,7 @@ def load(path: str | os.PathLike[str]) -> pd.DataFrame:
 
 
 def _measurements(cells: pd.DataFrame, skipped: list[int], columns: Any) -> Measurements:
-    first = cells.iloc[0].str[:24]
+    first = cells.iloc[0].str[:30]
     fields = [f"[{i}] {name} = {first[name]}" for i, name in enumerate(cells, 1)]
     row = re.sub(r"column \d+ = ", "", ", ".join(fields))
     try:

@@ -1,5 +1,6 @@
 """The lab finds the known answers, and with a reader's table it speaks of nothing else."""
 
+import html
 import itertools
 import os
 import subprocess
@@ -71,6 +72,21 @@ def test_a_table_is_analysed_in_the_place_of_the_model(tmp_path):
 
 
 @pytest.mark.thorough
+def test_counts_in_a_file_for_each_size_with_a_known_exponent():
+    p = np.linspace(0.08, 0.12, 9)
+    for d in 5, 9, 13, 17:
+        rate = 0.25 + 0.2 * np.tanh(6 * (p - 0.1) * d ** (2 / 3))
+        errors = np.random.default_rng(d).binomial(20_000, rate)
+        np.savetxt(f"toric2d_d{d}.dat", np.transpose([p, errors, np.full(9, 20_000)]), "%g")
+    command = [sys.executable, "-m", "papermill", LAB, "out.ipynb", "-p", "table", "*.dat"]
+    subprocess.run([*command, "-p", "columns", "1,2/3", "-p", "x_exponent", "2/3"], check=True)
+    found = read_results("out.ipynb").set_index("name")
+    assert_near(found, {"centre": 0.1})
+    assert found.value[["nu", "y_exponent"]].tolist() == [1.5, 0]
+    assert "[3] 20000, [4] name:d = 13" in html.unescape(said("out.ipynb"))
+
+
+@pytest.mark.thorough
 def test_errors_that_are_far_too_large_are_doubted():
     done, found = analyse(susceptibility(error=0.1))
     assert set(found.status) == {"doubtful"} and "standard deviations" in done.stderr
@@ -79,5 +95,5 @@ def test_errors_that_are_far_too_large_are_doubted():
 @pytest.mark.thorough
 def test_a_bad_table_is_an_error_with_its_cause():
     done, found = analyse(susceptibility().drop(columns="error"))
-    assert done.returncode != 0 and "no line has four numbers" in done.stderr
+    assert done.returncode != 0 and "no standard error of chi" in done.stderr
     assert found.status.tolist() == ["stopped"]

@@ -310,11 +310,13 @@ def test_the_advice_for_hdf5_works():
     Path("a.h5").write_bytes(b"\x89HDF\r\n\x1a\n")
     with pytest.raises(ValueError, match="it is HDF5"):
         measurements.read("a.h5")
+    table = TRUE.rename(columns={"dm": "m_err"})  # HDF5 sorts its names.
+    by_size = table.set_index("L").groupby("L")
     with pytest.importorskip("h5py").File("a.h5", "w") as file:
-        file.update({f"{L}/{name}": rows[name] for L, rows in BY_SIZE.items() for name in rows})
+        file.update({f"L{L}/{name}": rows[name] for L, rows in by_size for name in rows})
     assert_right(follow_advice("a.h5", "HDF5")[1])
     with pytest.importorskip("h5py").File("b.h5", "w") as file:
-        file.update(TRUE)
+        file.update(table)
     assert_right(follow_advice("b.h5", "HDF5")[1])
 
 

@@ -2,6 +2,7 @@
 
 from .cubic import CubicContinuous, CubicJump, CubicPrecise, CubicSecond, Fronts
 from .er import ErContinuous, ErHybrid, ErTricritical, FarHybrid, FarTricritical
+from .nucleation import Nucleation
 
 __all__ = [
     "CubicContinuous",
@@ -14,4 +15,5 @@ __all__ = [
     "FarHybrid",
     "FarTricritical",
     "Fronts",
+    "Nucleation",
 ]

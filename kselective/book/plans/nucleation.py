@@ -1,0 +1,51 @@
+"""What it takes to see a lattice collapse by nucleation: fronts, holes and plain lattices."""
+
+import numpy as np
+import pandas as pd
+
+from ...substrates.planted import Planted
+from ..notebook import Job
+from .cubic import CubicJump, Fronts
+
+
+class Nucleation(Fronts):
+    """The `Fronts`, with a wider slab, tilted layers, and lattices in which nothing is planted."""
+
+    @property
+    def correction(self) -> int | None:
+        """The exponent of the correction in 1 / L, if there are enough widths to fit one."""
+        return 1 if len(self.sizes) >= 6 else None
+
+    def jobs(self) -> list[Job]:
+        jobs = super().jobs()
+        widest = self.settings.get("widest")
+        if widest and self.K == 3 and self.sizes == self.settings["sizes"]:
+            slab = Planted(widest["side"], 2 * widest["side"])
+            jobs.append(
+                Job(slab, self.K, np.round(1 - np.array(widest["p"]), 8), widest["samples"])
+            )
+        return jobs
+
+    def simulate_tilted(self, tilt: int) -> pd.DataFrame:
+        """Return fronts from a tilted layer in cubes, with their ``p`` and side ``L``."""
+        centre, window = self.locate()["centre"], self.locate()["tilted"]
+        tilted = self.settings["tilted"]
+        frames = []
+        for side, samples in zip(tilted["sides"], tilted["samples"], strict=True):
+            p = centre + window["width"] * np.array(window["offsets"]) * side ** -window["decay"]
+            runs = self.run.simulate(
+                Planted(side, side, tilt=tilt), self.K, (1 - p).round(8), samples
+            )
+            frames.append(runs.assign(p=1 - runs.q, L=side))
+        return pd.concat(frames, ignore_index=True)
+
+    def simulate_plain(self) -> pd.DataFrame:
+        """Return the lattices of Fig. 8, with their side ``L``, and the ``large`` ones marked.
+
+        Those are the paper's, from a side of 100, or else the four largest.
+        """
+        jump = CubicJump(self.run, self.K)
+        runs = jump.simulate()
+        runs["L"] = np.cbrt(runs.N).round().astype(int)
+        runs["large"] = runs.L >= min(100, jump.sizes[-4])
+        return runs

@@ -50,7 +50,6 @@ def sweep(args: Namespace, reading: dict[str, Any]) -> None:
     K, q, samples = parse("K", args.K), _q_values(args), parse("samples", args.samples)
     seed, workers = parse("seed", args.seed), parse("workers", args.workers)
     samples = None if samples is None else whole_number(samples, "samples", 1)
-    workers = None if workers is None else whole_number(workers, "workers", 1)
     output = _writable(args.output, (".csv", ".parquet"), args.network)
     picture = _writable(args.plot, (".png", ".pdf", ".svg"), args.network)
 
@@ -171,9 +170,8 @@ def _save_plot(
 
     drawing.use_style()
     fig = Figure(figsize=(6.4, 4.4))
-    report.draw(
-        fig.add_subplot(), name, runs, bond, substrate.degree_distribution, K, substrate.n_nodes
-    )
+    ax = fig.add_subplot()
+    report.draw(ax, name, runs, bond, substrate.degree_distribution, K, substrate.n_nodes)
     with replacing(file) as partial, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # A file name in a script that the font lacks.
         fig.savefig(partial, format=file.suffix[1:].lower())

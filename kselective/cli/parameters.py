@@ -7,8 +7,9 @@ its last word (``er_sizes``), is looked up in ``_PARSERS``. Any other is read as
 import ast
 import difflib
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,7 @@ def parse(name: str, value: object) -> Any:
     """
     word = name.rpartition("_")[2]
     if word == "preset":
-        return _preset(str(value))
+        return _one_of(PRESETS, str(value), "preset", value)
     if word == "Ks" and isinstance(value, str) and re.fullmatch(r"\s*\d+\s*:\s*\d+\s*", value):
         value = f"[{value}]"  # One range, where "5,16" would be two degrees.
     if name == "degrees" and (hasattr(value, "items") or ":" in str(value)):
@@ -86,11 +87,11 @@ def _fractions_in_words(value: Any) -> str:
     return ", ".join(f"{degree}: {fraction}" for degree, fraction in value.items())
 
 
-def _preset(value: str) -> str:
-    if value not in PRESETS:
-        message = f"preset must be one of {', '.join(PRESETS)}, not {value!r}. "
-        raise ValueError((message + _suggestion(value, PRESETS)).strip())
-    return value
+def _one_of(choices: Collection[str], word: str, name: str, typed: object) -> str:
+    if word not in choices:
+        message = f"{name} must be one of {', '.join(choices)}, not {typed!r}. "
+        raise ValueError((message + _suggestion(word, choices)).strip())
+    return word
 
 
 def _degrees(value: object, name: str) -> Degrees:
@@ -101,11 +102,7 @@ def _degrees(value: object, name: str) -> Degrees:
 def _lattice(value: object, name: str) -> str:
     word = re.sub(r"[\W_]|hypercubic|lattice", "", str(value).lower())
     by_dimension = {str(dimension): name for dimension, name in HYPERCUBIC.items()}
-    word = by_dimension.get(word.removesuffix("d"), word)
-    if word not in LATTICES:
-        message = f"{name} must be one of {', '.join(LATTICES)}, not {value!r}. "
-        raise ValueError((message + _suggestion(word, LATTICES)).strip())
-    return word
+    return _one_of(LATTICES, by_dimension.get(word.removesuffix("d"), word), name, value)
 
 
 def _exponent(value: object, name: str) -> float:
@@ -123,14 +120,8 @@ def _correction(value: object, name: str) -> object:
     return value if is_word else _exponent(value, name)
 
 
-def _count(value: object, name: str) -> int:
-    return whole_number(value, name, low=1)
-
-
-def _probability(value: object, name: str) -> float:
-    return real_number(value, name, 0, 1)
-
-
+_count = partial(whole_number, low=1)
+_probability = partial(real_number, low=0, high=1)
 _Parser = Callable[[Any, str], Any]
 
 

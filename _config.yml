@@ -19,6 +19,7 @@ sphinx:
     sphinx_cache: book
     sphinx_figures: book
     sphinx_hooks: book
+    sphinx_search: book
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
@@ -26,12 +27,13 @@ sphinx:
   config:
     html_static_path: [book/_static]
     html_css_files: [book.css, toys.css, print.css]
-    html_js_files: [figures.js, tables.js, print.js]
+    html_js_files: [theme.js, figures.js, formulas.js, tables.js, print.js]
     html_extra_path: [book/explorer, book/play]
     html_show_copyright: false
     html_theme_options:
       navbar_persistent: [] # Otherwise there are two search boxes.
       home_page_in_toc: true
+      back_to_top_button: false # It floats over sliders, and takes their taps.
     myst_heading_anchors: 3
     nb_render_markdown_format: myst
     nb_merge_streams: true

@@ -23,6 +23,7 @@ SMALLEST_PANEL = 170  # A colour bar or a strip of residuals is thinner, and sta
 GUTTER = 7  # Panels are at least this far apart, and the lines of a title are not.
 TITLE = 20  # A lettered panel's title reaches further above it than this.
 LABELS = 62  # The label of an x axis starts nearer to it than this.
+CORNER = 15  # A title or the last label of an x axis may stick out this near to a panel's corner.
 LEGEND_GAP = 0.026  # Of the width. A legend's entries are further apart, and their parts are not.
 
 
@@ -34,6 +35,20 @@ class Box(NamedTuple):
     right: int
     bottom: int
 
+    @property
+    def height(self) -> int:
+        return self.bottom - self.top
+
+    def holds(self, other: "Box") -> bool:
+        x, y = (other.left + other.right) / 2, (other.top + other.bottom) / 2
+        return self.left <= x < self.right and self.top <= y < self.bottom
+
+    def only(self, ink: np.ndarray) -> np.ndarray:
+        """The picture with all else rubbed out."""
+        inside = np.zeros_like(ink)
+        inside[self.top : self.bottom, self.left : self.right] = True
+        return ink & inside
+
 
 def gaps(ink: np.ndarray, start: int, stop: int, least: float) -> list[range]:
     """The runs of at least so many blank rows of ``ink``, between two rows."""
@@ -42,24 +57,35 @@ def gaps(ink: np.ndarray, start: int, stop: int, least: float) -> list[range]:
     return [run for run in map(range, edges[::2], edges[1::2]) if len(run) >= least]
 
 
-def row_cuts(ink: np.ndarray, panels: list[Box]) -> list[int]:
+def row_cut(ink: np.ndarray, panels: list[Box]) -> int | None:
     """Cut just above the titles, so that the labels of the x axes stay with the row above."""
-    cuts = []
     for upper, lower in pairwise(sorted(panels, key=lambda panel: panel.top)):
         found = gaps(ink, upper.bottom, lower.top - TITLE, GUTTER)
         if found:
-            cuts.append(found[-1].start)
-    return cuts
+            return found[-1].start
+    return None
 
 
-def column_cuts(ink: np.ndarray, panels: list[Box]) -> list[int]:
-    """Cut just after each panel, so that the labels of a y axis stay with the panel after them."""
-    cuts = []
+def column_cut(ink: np.ndarray, panels: list[Box]) -> int | None:
+    """Cut just after a panel, but never after a label of the next one's y axis."""
     for before, after in pairwise(sorted(panels)):
         found = gaps(ink.T, before.right, after.left, GUTTER)
-        if found:
-            cuts.append(found[0].start)
-    return cuts
+        beside = ink[before.top + CORNER : before.bottom - CORNER]
+        if found and not beside[:, before.right : found[0].start].any():
+            return found[0].start
+    return None
+
+
+def pieces(ink: np.ndarray, box: Box, panels: list[Box], lettered: bool) -> list[Box]:
+    """Cut a box in two, and then each half. Rows that have no letters share an axis, and stay."""
+    inside = [panel for panel in panels if box.holds(panel)]
+    if lettered and (cut := row_cut(box.only(ink), inside)):
+        halves = box._replace(bottom=cut), box._replace(top=cut)
+    elif cut := column_cut(box.only(ink), inside):
+        halves = box._replace(right=cut), box._replace(left=cut)
+    else:
+        return [trimmed(ink, box)]
+    return [piece for half in halves for piece in pieces(ink, half, panels, lettered)]
 
 
 def trimmed(ink: np.ndarray, box: Box) -> Box:
@@ -83,29 +109,51 @@ def legend_entries(ink: np.ndarray, colour: np.ndarray, axes_end: int) -> list[B
     return [whole._replace(left=left, right=right) for left, right in pairs]
 
 
+def common_title(ink: np.ndarray, axes_start: int) -> list[Box]:
+    """A title over all the panels. It is in the middle, and has no wide space in it."""
+    width = ink.shape[1]
+    for gap in reversed(gaps(ink, 0, axes_start, 1)):
+        if ink[: gap.start].any():
+            title = trimmed(ink, Box(0, 0, width, gap.start))
+            spaces = gaps(ink[: gap.start].T, title.left, title.right, LEGEND_GAP * width)
+            if not spaces and abs(title.left + title.right - width) < LEGEND_GAP * width:
+                return [title]
+    return []
+
+
 def cut_up(ink: np.ndarray, colour: np.ndarray, axes: list[dict]) -> dict[str, list[Box]]:
-    """The panels with their labels, in reading order, and the entries of their common legend."""
-    boxes = [Box(*one["box"]) for one in axes]
-    wide = [box for box in boxes if box.right - box.left >= SMALLEST_PANEL]
-    panels = [box for box in wide if box.bottom - box.top >= SMALLEST_PANEL]
+    """The panels with their labels, the entries of their legend, and a colour bar that rows share.
+
+    A figure that cannot be cut so that its letters are in order stays whole.
+    """
+    whole: dict[str, list[Box]] = {"panels": [], "legend": [], "bar": []}
+    boxes = [Box(*one["box"]) for one in sorted(axes, key=lambda one: one["name"])]
+    bars = [box for box in boxes if box.right - box.left < SMALLEST_PANEL]
+    panels = [box for box in boxes if box not in bars and box.height >= SMALLEST_PANEL]
     # A second y axis, or a colour bar between panels, has labels that would go to the wrong one.
     twinned = len(set(panels)) < len(panels)
-    inner_bar = any(bar.left < box.left for bar in set(boxes) - set(wide) for box in wide)
+    inner_bar = any(bar.left < panel.left for bar in bars for panel in panels)
     if len(panels) < 2 or twinned or inner_bar:
-        return {"panels": [], "legend": []}
+        return whole
 
+    title = common_title(ink, min(box.top for box in boxes))
     legend = legend_entries(ink, colour, max(box.bottom for box in boxes))
-    end = legend[0].top if legend else len(ink)
-    lettered = axes[0]["name"].endswith("(a)")
-    rows = row_cuts(ink, panels) if lettered else []
-    pieces = []
-    for top, bottom in pairwise([0, *rows, end]):
-        in_row = [panel for panel in panels if top <= panel.top < bottom]
-        columns = column_cuts(ink[top:bottom], in_row)
-        for left, right in pairwise([0, *columns, ink.shape[1]]):
-            if ink[top:bottom, left:right].any():
-                pieces.append(trimmed(ink, Box(left, top, right, bottom)))
-    return {"panels": pieces, "legend": legend}
+    top, bottom = title[0].bottom if title else 0, legend[0].top if legend else len(ink)
+    body = Box(0, top, ink.shape[1], bottom)
+    shared = []
+    if len(bars) == 1 and bars[0].height > 1.5 * max(panel.height for panel in panels):
+        cut = column_cut(body.only(ink), [max(panels), bars[0]])
+        if cut:
+            body, shared = body._replace(right=cut), [trimmed(ink, body._replace(left=cut))]
+
+    lettered = any(one["name"].endswith("(a)") for one in axes)
+    found = pieces(ink, body, panels, lettered)
+    held = {piece: [i for i, panel in enumerate(panels) if piece.holds(panel)] for piece in found}
+    found.sort(key=lambda piece: held[piece])
+    order = [i for piece in found for i in held[piece]]
+    if len(found) < 2 or (lettered and order != sorted(order)):
+        return whole
+    return {"panels": title + found, "legend": legend, "bar": shared}
 
 
 def describe(png: bytes, axes: list[dict], folder: Path) -> dict:

@@ -2,7 +2,8 @@
 
 import json
 import os
-from pathlib import PurePosixPath
+import re
+from pathlib import Path, PurePosixPath
 
 from docutils import nodes
 from sphinx.application import Sphinx
@@ -10,6 +11,7 @@ from sphinx.config import Config
 
 OWN = '<span class="own-result">Our own result, not in the paper</span>'
 RECORD = "application/vnd.kselective.record+json"
+NUMBER = re.compile(r"((?:[-\N{MINUS SIGN}]|\b)\d[\d.,]*(?:\(\d[\d.]*\))+(?:e[-+]?\d+)?†?)")
 COLAB = '<a href="../book/guide.html#on-binder-and-colab">Running on Colab</a>'
 
 
@@ -58,6 +60,19 @@ def colour_verdicts(app: Sphinx, page: nodes.document) -> None:
             bold["classes"] += ["verdict", word]
 
 
+def keep_numbers_whole(app: Sphinx, page: nodes.document) -> None:
+    """Mark each number that has errors in brackets, or a browser would break a line among them."""
+    for text in list(page.findall(nodes.Text)):
+        verbatim = isinstance(text.parent, (nodes.FixedTextElement, nodes.literal, nodes.math))
+        parts = NUMBER.split(text)  # Words and numbers, in turn.
+        if len(parts) > 1 and not verbatim and not isinstance(text.parent, nodes.raw):
+            marked = [nodes.Text(parts[0])]
+            for number, words in zip(parts[1::2], parts[2::2], strict=True):
+                marked += [nodes.inline(text=number, classes=["number"]), nodes.Text(words)]
+            place = [child is text for child in text.parent].index(True)
+            text.parent[place : place + 1] = marked
+
+
 def describe_figures(app: Sphinx, page: nodes.document) -> None:
     """Take each picture's alt text from the first line of its plain-text form."""
     for bundle in page.findall(nodes.container):
@@ -76,6 +91,15 @@ def add_download_button(app: Sphinx, page: nodes.document) -> None:
         page.next_node(nodes.section).insert(1, bar)
 
 
+def wrap_sources(app: Sphinx, error: Exception | None) -> None:
+    """Copy each source into a script, from which book/_static/theme.js can save it from disk."""
+    for source in list((Path(app.outdir) / "_sources").rglob("*")):
+        if source.suffix in (".ipynb", ".md"):
+            text = json.dumps(source.read_bytes().decode())
+            script = source.with_name(f"{source.name}.js")
+            script.write_text(f'saveSource("{source.name}", {text});\n', encoding="utf-8")
+
+
 def skip_tuple_fields(app: Sphinx, what: str, name: str, member: object, *_: object) -> bool | None:
     """Leave a named tuple's fields to its signature in the API reference."""
     return True if (member.__doc__ or "").startswith("Alias for field") else None
@@ -92,8 +116,10 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", fill_in_address)
     app.connect("source-read", drop_records)
     app.connect("doctree-read", colour_verdicts)
+    app.connect("doctree-read", keep_numbers_whole)
     app.connect("doctree-read", describe_figures)
     app.connect("doctree-read", add_download_button)
     app.connect("autodoc-skip-member", skip_tuple_fields)
     app.connect("html-page-context", drop_thebe)
+    app.connect("build-finished", wrap_sources)
     return {"parallel_read_safe": True}

@@ -2,6 +2,7 @@
 // another, or the whole figure is enlarged. book/sphinx_figures.py notes the frames and the panels.
 document.addEventListener("DOMContentLoaded", () => {
   const SCALE = 0.7; // At this many CSS pixels for each of a figure's, its text is easy to read.
+  const WIDEST = 1000; // A piece with more pixels across is illegible when it fits a phone.
   const STILL = 0.7; // An animation that cannot play is shown this far through.
 
   function element(tag, properties, ...children) {
@@ -17,22 +18,29 @@ document.addEventListener("DOMContentLoaded", () => {
       <image href="${address}" width="${width}" height="${height}"/></svg>`;
   }
 
-  function restack(figure, picture, { size, panels, legend }) {
+  function restack(figure, picture, { size, panels, legend, bar }) {
     const pieces = (boxes) => boxes.map((box) => piece(box, size, picture.src)).join("");
     const stack = element("div", { className: "panels" });
     stack.setAttribute("role", "img");
     stack.setAttribute("aria-label", picture.alt);
-    stack.innerHTML = `${pieces(panels)}<div>${pieces(legend)}</div>`;
+    stack.innerHTML =
+      `<div class="stack">${pieces(panels)}<div>${pieces(legend)}</div></div>${pieces(bar)}`;
     figure.prepend(stack);
   }
 
-  function enlargeButton(figure) {
-    const button = element("button", { className: "enlarge" }, "Enlarge");
-    button.onclick = () => {
-      const enlarged = figure.classList.toggle("enlarged");
+  // A figure that would be illegible starts enlarged.
+  function enlargeButton(figure, { size = [0, 0], panels }) {
+    const widths = panels.map(([left, , right]) => right - left);
+    const button = element("button", { className: "enlarge" });
+    function enlarge(enlarged) {
+      figure.classList.toggle("enlarged", enlarged);
       button.textContent = enlarged ? "Fit to the page" : "Enlarge";
+    }
+    button.onclick = () => {
+      enlarge(!figure.classList.contains("enlarged"));
       figure.scrollIntoView({ block: "nearest" });
     };
+    enlarge((panels.length ? Math.max(...widths) : size[0]) > WIDEST);
     return button;
   }
 
@@ -90,8 +98,8 @@ document.addEventListener("DOMContentLoaded", () => {
     shown.replaceWith(figure);
     figure.append(element("div", { className: "whole" }, shown), controls);
     if (facts.size) figure.style.setProperty("--enlarged", `${SCALE * facts.size[0]}px`);
-    if (facts.panels.length > 1) restack(figure, picture, facts);
+    if (facts.panels.length) restack(figure, picture, facts);
     if (facts.frames.length > 1) controls.append(...player(figure, picture, facts.frames));
-    controls.append(enlargeButton(figure));
+    controls.append(enlargeButton(figure, facts));
   }
 });

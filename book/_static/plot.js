@@ -10,9 +10,12 @@ function ticksFor(low, high) {
   return Array.from({ length: count }, (_, i) => (first + i) * step);
 }
 
-// Returns the markup of the axes, and functions that place data on them.
-function plotFrame(xLabel, yLabel, xTicks, yTicks) {
-  const [LEFT, RIGHT, TOP, BOTTOM] = [52, 326, 10, 220];
+// Returns the markup of the axes, and functions that place data on them. On a phone the <svg> is
+// made low, so that two plots and their sliders are on one screen.
+function plotFrame(svg, xLabel, yLabel, xTicks, yTicks) {
+  const [LEFT, RIGHT, TOP] = [52, 326, 10];
+  const BOTTOM = matchMedia("(max-width: 540px)").matches ? 130 : 220;
+  svg.setAttribute("viewBox", `0 0 340 ${BOTTOM + 40}`);
   const scale = (ticks, from, to) => (value) =>
     (from + ((to - from) * (value - ticks[0])) / (ticks.at(-1) - ticks[0])).toFixed(1);
   const [x, y] = [scale(xTicks, LEFT, RIGHT), scale(yTicks, BOTTOM, TOP)];

@@ -26,16 +26,9 @@ addEventListener("load", async () => {
     table.classList.add("folded");
   }
 
-  // Only a change of width counts: folding changes the height.
-  const widths = new Map();
-  const observer = new ResizeObserver((changes) => {
-    for (const { target, contentRect } of changes) {
-      if (widths.get(target) === contentRect.width) continue;
-      widths.set(target, contentRect.width);
-      requestAnimationFrame(() => fit(target.querySelector("table")));
-    }
-  });
   for (const table of document.querySelectorAll(".pst-scrollable-table-container > table")) {
-    if (table.tHead && !table.querySelector(".verdict")) observer.observe(table.parentElement);
+    if (table.tHead && !table.querySelector(".verdict")) {
+      whenWidthChanges(table.parentElement, () => fit(table));
+    }
   }
 });

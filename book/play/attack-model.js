@@ -7,14 +7,16 @@ const STEPS = {
 };
 
 // Returns every edge, with the `lot` that decides at which q it is cut.
-// The node in a row and a column has the number row * side + column.
+// The node in a row and a column has the number row * side + column. Each row of the triangular
+// lattice lies half a step to the right of the last, which the edges from bottom to top make up for.
 function latticeEdges(kind, side, random) {
   const edges = [];
   for (let row = 0; row < side; row++) {
     for (let column = 0; column < side; column++) {
       for (const [across, down] of STEPS[kind]) {
         const from = row * side + column;
-        const to = ((row + down) % side) * side + ((column + across + side) % side);
+        const slip = kind === "triangular" && row + down === side ? side / 2 : 0;
+        const to = ((row + down) % side) * side + ((column + across + slip + side) % side);
         edges.push({ from, to, across, down, lot: random() });
       }
     }

@@ -48,7 +48,7 @@
 
   function drawEnds() {
     const ticks = ticksFor(0, 1);
-    const { axes, dot } = plotFrame("edges cut, q", "G at the end", ticks, ticks);
+    const { axes, dot } = plotFrame(part("ends"), "edges cut, q", "G at the end", ticks, ticks);
     const alike = ends.filter((end) => end.shape === shape && end.K === attack.K);
     part("ends").innerHTML = axes + alike.map(({ q, G }) => dot(q, G)).join("");
   }

@@ -44,21 +44,21 @@
     `<path class="marker size-${index}" d="M${x},${y}${MARKERS[index]}${bar}"/>`;
   const raised = (text) => `<tspan dy="-4" font-size="10">${text}</tspan>`;
 
-  function setUp(name, [min, max, step, value]) {
-    Object.assign(part(name), { min, max, step, value });
+  // Each slider is kept as it was left. The measurements on one substrate have the same critical
+  // point, nu and sizes, and each has its own height.
+  const kept = {};
+  const keyOf = (name) => `${name} ${name === "ratio" ? chosen() : chosen()[0]}`;
+
+  function setUp(name, [min, max, step, start]) {
+    Object.assign(part(name), { min, max, step, value: kept[keyOf(name)] ?? start });
   }
 
-  // Another measurement on the same substrate has the same critical point and nu, so they stay.
-  let lastSubstrate;
   function chooseData() {
     const [substrate, observable] = chosen();
     const ranges = SUBSTRATES[substrate];
-    if (substrate !== lastSubstrate) {
-      setUp("centre", ranges.centre);
-      setUp("nu", ranges.nu);
-      setUp("dropped", [0, MEASURED[substrate].curves[observable].length - FEWEST_SIZES, 1, 0]);
-    }
-    lastSubstrate = substrate;
+    setUp("centre", ranges.centre);
+    setUp("nu", ranges.nu);
+    setUp("dropped", [0, MEASURED[substrate].curves[observable].length - FEWEST_SIZES, 1, 0]);
     const { letter } = OBSERVABLES[observable];
     part("ratio").closest(".slider").hidden = !letter;
     if (letter) setUp("ratio", ranges[observable]);
@@ -82,9 +82,10 @@
       `<tspan dy="-3">) N</tspan>${raised(`1/${NU}`)}`;
     const yLabel = sign ? `${symbol} N${raised(`${sign > 0 ? "−" : ""}${letter}/${NU}`)}` : symbol;
     const top = Math.max(...points.map((point) => point.y + point.error));
-    const upper = plotFrame(xLabel, yLabel, xTicks, ticksFor(0, top));
+    const upper = plotFrame(part("plot"), xLabel, yLabel, xTicks, ticksFor(0, top));
     const worst = Math.max(4, ...misses.map(Math.abs));
-    const lower = plotFrame(xLabel, "miss, in errors", xTicks, ticksFor(-worst, worst));
+    const missTicks = ticksFor(-worst, worst);
+    const lower = plotFrame(part("misses"), xLabel, "miss, in errors", xTicks, missTicks);
     let [data, missed] = ["", ""];
     points.forEach(({ N, zeta, y, error }, i) => {
       const x = upper.x(zeta);
@@ -102,7 +103,7 @@
     const { sign, letter } = OBSERVABLES[observable];
     const value = {};
     for (const name of ["centre", "nu", "ratio", "dropped"]) {
-      value[name] = part(name).valueAsNumber;
+      value[name] = kept[keyOf(name)] = part(name).valueAsNumber;
       const decimals = Math.round(-Math.log10(part(name).step || 1));
       part(`${name}-value`).textContent = value[name].toFixed(decimals);
     }
@@ -121,6 +122,9 @@
     part("summary").innerHTML =
       `<b>Chi-square ${chi2.toFixed(1)}</b> <b class="verdict ${look}">${verdict}</b><br>` +
       `The limit for ${dof} degrees of freedom is ${limit.toFixed(1)}.${exponent}`;
+    const needed = MEASURED[substrate].left_out[observable];
+    part("hint").textContent =
+      value.dropped < needed ? `To pass, these data need at least ${needed} left out.` : "";
   }
 
   // A finger cannot move a slider by one step, so each has two buttons that do.

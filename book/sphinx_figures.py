@@ -23,7 +23,7 @@ SMALLEST_PANEL = 170  # A colour bar or a strip of residuals is thinner, and sta
 GUTTER = 7  # Panels are at least this far apart, and the lines of a title are not.
 TITLE = 20  # A lettered panel's title reaches further above it than this.
 LABELS = 62  # The label of an x axis starts nearer to it than this.
-CORNER = 15  # A title or the last label of an x axis may stick out this near to a panel's corner.
+OVERHANG = 15  # A marker on a panel's edge, or a label at its corner, sticks out less than this.
 LEGEND_GAP = 0.026  # Of the width. A legend's entries are further apart, and their parts are not.
 
 
@@ -70,8 +70,8 @@ def column_cut(ink: np.ndarray, panels: list[Box]) -> int | None:
     """Cut just after a panel, but never after a label of the next one's y axis."""
     for before, after in pairwise(sorted(panels)):
         found = gaps(ink.T, before.right, after.left, GUTTER)
-        beside = ink[before.top + CORNER : before.bottom - CORNER]
-        if found and not beside[:, before.right : found[0].start].any():
+        beside = ink[before.top + OVERHANG : before.bottom - OVERHANG]
+        if found and not beside[:, before.right + OVERHANG : found[0].start].any():
             return found[0].start
     return None
 

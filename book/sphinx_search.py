@@ -24,7 +24,7 @@ def plain(formula: str) -> str:
     r"""A formula as one would type it: ``N^{1/\bar\nu}`` becomes N^(1/ν̄)."""
 
     def symbol(command: re.Match) -> str:
-        return command[1] + " " if command[1] in FUNCTIONS else SYMBOLS.get(command[1], "")
+        return command[1] if command[1] in FUNCTIONS else SYMBOLS.get(command[1], "")
 
     text = re.sub(r"\\(bar|tilde) *(\\[A-Za-z]+|\w|{.*?})", lambda m: m[2] + ACCENTS[m[1]], formula)
     text = re.sub(r"\\[dt]?frac(\d)(\d)", r"\1/\2", text)
@@ -34,29 +34,33 @@ def plain(formula: str) -> str:
     return re.sub(r"\\[,;!]|[\\{}]", "", text)
 
 
-def is_unread(node: nodes.Element) -> bool:
-    """Whether it is markup, a figure's digest, code that only draws, or a passage of its own."""
-    markup = (nodes.raw, nodes.comment, nodes.system_message, nodes.title, addnodes.toctree)
-    return (
-        isinstance(node, (*markup, nodes.section, addnodes.desc))
-        or (isinstance(node, nodes.literal_block) and "output" in node["classes"])
-        or ("cell_input" in node["classes"] and is_drawing(node))
-    )
+def is_left_out(node: nodes.Element) -> bool:
+    """Whether it is markup, folded code, a figure's digest, or a passage of its own."""
+    if isinstance(node, nodes.literal_block):
+        return "text_plain" in node["classes"] or is_folded(node)
+    markup = (nodes.raw, nodes.comment, nodes.title, addnodes.desc_signature)
+    return isinstance(node, (*markup, nodes.section, addnodes.desc))
 
 
-def is_drawing(node: nodes.Element | None) -> bool:
-    return node is not None and ("tag_hide-input" in node["classes"] or is_drawing(node.parent))
+def is_folded(node: nodes.Element) -> bool:
+    while node.parent is not None and node.get("nb_element") != "cell_code":
+        node = node.parent
+    return "tag_hide-input" in node["classes"] or "tag_hide-cell" in node["classes"]
 
 
 def words(parent: nodes.Element) -> Iterator[str]:
     for node in parent.children:
         if isinstance(node, nodes.Text):
-            yield re.sub(r"\$(.*?\\.*?)\$", lambda label: plain(label[1]), node.astext())
+            yield node.astext()
         elif isinstance(node, nodes.math):
             yield plain(node.astext())
         elif isinstance(node, nodes.math_block):
             yield "… "
-        elif not is_unread(node):
+        elif is_left_out(node):
+            continue
+        elif node.get("language") == "ipython3":  # Its labels have formulas.
+            yield re.sub(r"\$(.+?)\$", lambda label: plain(label[1]), node.astext()) + " "
+        else:
             yield from words(node)
             yield "" if isinstance(node, nodes.Inline) else " "
 
@@ -74,7 +78,15 @@ def passages(name: str, page: nodes.document) -> Iterator[dict[str, str]]:
         else:
             anchors, heading = node[0]["ids"], node[0].get("fullname", "")
         link = f"{name}.html#{anchors[0] if anchors else ''}"
-        yield {"link": link, "chapter": chapter, "heading": heading, "text": text_of(node)}
+        paragraphs = [child for child in node.children if isinstance(child, nodes.paragraph)]
+        terms = [text_of(term) for one in paragraphs for term in one.findall(nodes.emphasis)]
+        yield {
+            "link": link,
+            "chapter": chapter,
+            "heading": heading,
+            "terms": " ".join(terms),  # A word is in italics where it is defined.
+            "text": text_of(node),
+        }
 
 
 def note_page(

@@ -17,15 +17,14 @@
     return `${stem.length > 3 ? stem : word}[a-z]*`.replaceAll(".", "\\.");
   }
 
-  // A word counts most in a heading, and more as it was typed than with another ending.
-  function score({ link, chapter, heading, text }, words, patterns) {
-    const [title, body] = [folded(heading), folded(text)];
-    const count = (where, pattern) => where.match(pattern)?.length ?? 0;
-    if (!patterns.every((pattern) => count(`${title} ${body}`, pattern))) return 0;
-    let points = words.every((word) => `${title} ${body}`.includes(word)) ? 3 : 0;
+  // A word counts most where it is defined or in a heading, and more if it is just as it was typed.
+  function score({ link, heading, terms, text }, words, patterns) {
+    const all = folded(`${heading} ${text}`);
+    if (!patterns.every((pattern) => all.match(pattern))) return 0;
+    let points = all.replace(/[\s\p{Dash}]+/gu, " ").includes(words.join(" ")) ? 4 : 0;
     for (const pattern of patterns) {
-      points += Math.log2(1 + count(body, pattern));
-      if (count(title, pattern)) points += heading === chapter ? 6 : 4;
+      points += Math.log2(1 + all.match(pattern).length);
+      if (folded(`${heading} ${terms}`).match(pattern)) points += 4;
     }
     return link.includes("#kselective.") ? points / 2 : points; // Explanations come before the API.
   }

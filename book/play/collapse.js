@@ -118,10 +118,10 @@
     part("legend").innerHTML = sizes.map(entry).slice(value.dropped).join("");
     const limit = MEASURED.limits[dof - 1];
     const [look, verdict] = chi2 > limit ? ["differs", "✗ rejected"] : ["agrees", "✓ not rejected"];
-    const exponent = letter ? ` Here ${letter} = ${(value.ratio * value.nu).toFixed(3)}.` : "";
+    const exponent = letter ? ` ${letter}\u00a0=\u00a0${(value.ratio * value.nu).toFixed(3)}.` : "";
     part("summary").innerHTML =
       `<b>Chi-square ${chi2.toFixed(1)}</b> <b class="verdict ${look}">${verdict}</b><br>` +
-      `The limit for ${dof} degrees of freedom is ${limit.toFixed(1)}.${exponent}`;
+      `Limit for ${dof} degrees of freedom: ${limit.toFixed(1)}.${exponent}`;
     const needed = MEASURED[substrate].left_out[observable];
     part("hint").textContent =
       value.dropped < needed ? `To pass, these data need at least ${needed} left out.` : "";

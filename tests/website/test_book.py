@@ -45,6 +45,25 @@ TOO_WIDE = """selector => {
         .filter(e => e.getBoundingClientRect().right > edge || e.scrollWidth > e.clientWidth + 2)
         .map(e => e.outerHTML.slice(0, 300));
 }"""
+BROKEN_NUMBERS = r"""() => {
+    const broken = [];
+    const texts = document.createTreeWalker(document.querySelector(".bd-article"), 4);
+    for (let text; (text = texts.nextNode()); ) {
+        for (const { index, 0: number } of text.data.matchAll(/\d[\d.]*(\(\d+\))+/g)) {
+            const range = new Range();
+            range.setStart(text, index);
+            range.setEnd(text, index + number.length);
+            const lines = new Set([...range.getClientRects()].map(box => box.top));
+            if (lines.size > 1 && !text.parentElement.closest("pre, code")) broken.push(number);
+        }
+    }
+    return broken;
+}"""
+# At a scale of a third, a label of 9 points is 6 pixels tall.
+SHRUNK_FIGURES = """() => [...document.querySelectorAll(".cell_output :is(.stack > svg, img)")]
+    .filter(e => e.checkVisibility())
+    .filter(e => (e.getScreenCTM?.().a ?? e.width / e.naturalWidth) < 1 / 3)
+    .map(e => e.closest(".fitted").querySelector("img").alt)"""
 CLUTTER = """() => [...document.querySelectorAll("button, input, nav, footer, .bd-sidebar")]
     .filter(e => e.checkVisibility() && e.offsetHeight).map(e => e.outerHTML.slice(0, 200))"""
 PHONE = {"width": 375, "height": 700}
@@ -128,9 +147,14 @@ def test_page(name, page, book_url):
         download = page.request.get(button.evaluate("link => link.href"))
         assert download.body() == (ROOT / f"{name}.ipynb").read_bytes()
     assert page.locator(".own-result").count() == ("beyond_" in name)
+    assert page.evaluate(BROKEN_NUMBERS) == []
+
+    page.evaluate("document.querySelectorAll('details.solution').forEach(e => e.open = true)")
     page.set_viewport_size(PHONE)
     page.wait_for_function(f"() => ({OVERFLOW})() <= 1", timeout=5000)
-    page.wait_for_function(f"() => !({TOO_WIDE})('table, .fitted').length", timeout=5000)
+    fitted = "table, .fitted, .number, div.math > mjx-container"
+    page.wait_for_function(f"() => !({TOO_WIDE})('{fitted}').length", timeout=5000)
+    assert page.evaluate(BROKEN_NUMBERS) == page.evaluate(SHRUNK_FIGURES) == []
 
     page.emulate_media(media="print")
     page.set_viewport_size(PAPER)
@@ -153,24 +177,38 @@ def test_printing_unfolds_the_solutions_in_the_light_theme_and_then_restores(pag
     assert page.evaluate(state) == ["dark", False, 0]
 
 
-def test_a_phone_gets_the_panels_one_below_another_or_the_figure_enlarged(page, book_url):
+def test_the_panels_the_drawer_and_the_downloads_on_a_phone_from_disk(page, book):
     page.set_viewport_size(PHONE)
-    page.goto(f"{book_url}/notebooks/fig1_model.html")
-    figure = page.locator(".fitted").first
-    panels = figure.locator(".panels > svg")
+    page.goto((book / "notebooks" / "fig1_model.html").as_uri())
+    figure = page.locator(".fitted:has(.stack)").first
+    panels = figure.locator(".stack > svg")
     scales = panels.evaluate_all("all => all.map(one => one.getScreenCTM().a)")
-    assert len(scales) == 6 and min(scales) > 0.55  # Text of 9 points is then over 10 pixels tall.
+    assert len(scales) > 1 and min(scales) > 0.55  # Text of 9 points is then over 10 pixels tall.
     assert not figure.locator("img").is_visible()
     figure.get_by_role("button", name="Enlarge").press("Enter")
     assert figure.locator("img").bounding_box()["width"] > 700 and not panels.first.is_visible()
     assert page.evaluate(OVERFLOW) <= 1
 
+    page.locator(".secondary-toggle:visible").click()
+    page.locator("dialog[open] a").nth(1).click()
+    assert page.locator("dialog[open]").count() == 0 and page.locator(":target").count() == 1
+
+    links = page.locator("a[href*=_sources]").all()
+    assert len(links) == 2
+    for link in links:
+        with page.expect_download() as download:
+            link.dispatch_event("click")
+        assert download.value.suggested_filename == "fig1_model.ipynb"
+        saved = download.value.path().read_bytes()
+        assert saved == (ROOT / "notebooks" / "fig1_model.ipynb").read_bytes()
+
 
 def test_a_folded_table_has_each_value_with_its_heading_and_unfolds_again(page, book_url):
     page.goto(f"{book_url}/notebooks/table2_cubic_exponents.html")
-    table = page.locator(".bd-article table").first
-    cells = table.locator("tbody tr").first.locator("td")
     page.evaluate("() => MathJax.startup.promise.then(() => null)")
+    tables = page.locator(".bd-article table:not(:has(.verdict))").all()
+    table = max(tables, key=lambda table: table.locator("th").count())
+    cells = table.locator("tbody tr").first.locator("td")
     headings, values = table.locator("th").all_text_contents(), cells.all_text_contents()
     page.set_viewport_size(PHONE)
     table.locator(".heading").first.wait_for()
@@ -179,18 +217,14 @@ def test_a_folded_table_has_each_value_with_its_heading_and_unfolds_again(page, 
     table.locator(".heading").first.wait_for(state="hidden")
 
 
-def test_every_verdict_is_in_view_on_a_phone(page, book_url):
+def test_every_verdict_is_in_view_on_a_phone_and_differs_by_mark_and_colour(page, book_url):
     page.set_viewport_size(PHONE)
     page.goto(f"{book_url}/notebooks/scorecard.html")
     verdicts = page.locator(".verdict")
     edges = verdicts.evaluate_all("all => all.map(one => one.getBoundingClientRect().right)")
     assert len(edges) > 40 and max(edges) <= 375
-
-
-def test_verdicts_differ_by_mark_and_by_colour(page, book_url):
-    page.goto(f"{book_url}/notebooks/scorecard.html")
     look = "all => all.map(one => [one.innerText[0], getComputedStyle(one).backgroundColor])"
-    marks, colours = zip(*page.locator(".verdict").evaluate_all(look), strict=True)
+    marks, colours = zip(*verdicts.evaluate_all(look), strict=True)
     assert len(set(marks)) == len(set(colours)) == len(set(zip(marks, colours, strict=True))) == 3
 
 
@@ -226,9 +260,35 @@ def test_search_from_the_front_page(page, book_url):
     assert "polymer" in page.title().lower()
 
 
-@pytest.mark.parametrize("word", ["susceptibility", "hyperscaling"])
-def test_a_search_finds_where_a_word_is_explained(word, page, book_url):
-    page.goto(f"{book_url}/search.html?q={word}")
+def test_a_search_from_disk_finds_where_a_word_is_explained(page, book):
+    page.goto((book / "search.html").as_uri() + "?q=valley")
     page.get_by_text("Search finished").wait_for()
-    links = page.locator("ul.search > li > a").evaluate_all("all => all.map(one => one.href)")
-    assert f"{book_url}/book/symbols.html#{word}" in links[:5]
+
+    def search(query):
+        page.evaluate("query => { Search.output.replaceChildren(); Search.query(query) }", query)
+        links = page.locator("ul.search a")
+        return links.evaluate_all("all => all.map(one => one.getAttribute('href'))")
+
+    for word in "susceptibility", "hyperscaling":
+        assert f"book/symbols.html#{word}" in search(word)[:5]
+    assert any("fig7" in link for link in search("Binder")[:3])
+    assert all("binder" in text.lower() for text in page.locator("ul.search li").all_inner_texts())
+    found = search("Erdos-Renyi")
+    assert found == search("Erdős\N{EN DASH}Rényi") == search("erdos renyi")
+    assert sum(link.startswith("notebooks/") for link in found) > 5
+    assert "book/api.html#kselective.ErdosRenyi" in search("renyi")
+    assert search("valleys") and not search("valley xylophone") and not search("(")
+    assert not re.search(
+        r"\\([(\[]|frac|bar|beta|langle)", page.evaluate("PASSAGES.map(one => one.text).join()")
+    )
+
+
+@pytest.mark.parametrize(
+    ("formula", "text"),
+    [
+        (r"\chi \propto N^{\gamma/\bar\nu}", "χ ∝ N^(γ/ν̄)"),
+        (r"\frac{z}{x^{2}}\,\ln G_\text{max}", "(z)/(x^2)ln G_max"),
+    ],
+)
+def test_a_search_quotes_a_formula_in_plain_text(formula, text):
+    assert runpy.run_path(str(ROOT / "book" / "sphinx_search.py"))["plain"](formula) == text

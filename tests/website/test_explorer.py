@@ -30,12 +30,26 @@ def drawn(page, plot):
     return np.array([pair.split(",") for pair in points.split()], float)
 
 
+def slide_to(page, q):
+    """Move the slider for q to the first of its stops that reads so."""
+    slide = """q => {
+        const slider = document.getElementById("explorer-q");
+        for (let stop = 0; stop <= slider.max; stop++) {
+            slider.value = stop;
+            slider.dispatchEvent(new Event("input", { bubbles: true }));
+            if (slider.ariaValueText === q) return true;
+        }
+    }"""
+    assert page.evaluate(slide, f"{q:.3f}")
+
+
 def test_the_sliders_show_the_theory(page, book):
     page.goto((book / "book" / "explorer.html").as_uri())  # From disk, with no server at all.
     shapes = set()
     for K, z, q in [(4, 8, 0.2), (4, 8, 0.25), (2, 5, 0.5), (8, 14, 0), (1, 1.5, 1)]:
-        for name, value in {"K": K, "z": z, "q": q}.items():
-            page.fill(f"#explorer-{name}", str(value))
+        page.fill("#explorer-K", str(K))
+        page.fill("#explorer-z", str(z))
+        slide_to(page, q)
         summary = page.inner_text("#explorer-summary")
         degrees = theory.poisson(z)
         exact = theory.solve(degrees, K, q)
@@ -51,9 +65,23 @@ def test_the_sliders_show_the_theory(page, book):
     assert len(shapes) == 5
 
 
-def test_the_keyboard_moves_a_slider(page, book_url):
+def test_each_key_moves_q_a_mouse_reaches_the_jump_and_back_keeps_the_plots(page, book_url):
     page.goto(f"{book_url}/book/explorer.html")
+    slider = page.get_by_label("edges cut, q =")
+    assert slider.bounding_box()["width"] > 3 * int(slider.get_attribute("max"))  # Pixels a stop.
+    summaries = []
+    for _ in range(8):
+        slider.press("ArrowRight")
+        summaries.append(page.inner_text("#explorer-summary"))
+    assert len(set(summaries)) == 8
+    assert sum(summary.startswith("At q = 0.236") for summary in summaries) == 2  # Both sides.
+
     before = drawn(page, "G")
-    page.get_by_label("degree removed").press("ArrowRight")
-    assert page.inner_text("#explorer-K-value") == "5"
+    page.get_by_label("degree removed").press("ArrowLeft")
+    assert page.inner_text("#explorer-K-value") == "3"
     assert not np.array_equal(drawn(page, "G"), before)
+    left = page.inner_html("#explorer-panel"), slider.input_value()
+    page.goto(f"{book_url}/_static/plot.js")
+    page.go_back()
+    assert page.input_value("#explorer-K") == "3"
+    assert (page.inner_html("#explorer-panel"), slider.input_value()) == left

@@ -71,6 +71,7 @@ def test_the_measurements_are_current():
             for old, new in zip(saved["curves"][name][-len(curves) :], curves, strict=True):
                 for key, tolerance in {"N": 0, "x": 1e-9, "y": 1e-6, "error": 2e-3}.items():
                     assert old[key] == pytest.approx(new[key], rel=tolerance), "run `make explorer`"
+        assert saved == SCRIPT["with_hints"](saved)
     assert MEASURED["limits"] == SCRIPT["limits"]()
 
 
@@ -105,7 +106,13 @@ def test_the_chi_square_and_its_verdict_are_right(page, open_toy):
         assert page.locator("#collapse-plot .marker").count() == dof + 8
         assert passes(page) == (stats.chi2.sf(chi2, dof) > 0.01)
         verdicts.add(passes(page))
+        needed = MEASURED[substrate]["left_out"][name]
+        assert (f"at least {needed}" in page.inner_text("#collapse-hint")) == (dropped < needed)
     assert verdicts == {True, False}
+
+    page.select_option("#collapse-data", "er chi")  # Its sliders are as they were left.
+    kept = [page.input_value(f"#collapse-{name}") for name in ("ratio", "centre", "dropped")]
+    assert kept == ["0.5", "1.7705", "1"]
 
 
 def passes(page):
@@ -140,10 +147,13 @@ def test_the_collapse_does_what_its_page_says(page, open_toy):
 
 
 def lattice(kind, side):
+    """Like a wall of bricks, the triangular lattice has every other row moved by half a step."""
     nodes = np.arange(side**2).reshape(side, side)
-    steps = [(0, 1), (1, 0), (1, 1)][: 3 if kind == "triangular" else 2]
-    pairs = [np.c_[nodes.ravel(), np.roll(nodes, step, (0, 1)).ravel()] for step in steps]
-    return ks.Network(np.vstack(pairs), side**2)
+    below = np.roll(nodes, -1, axis=0)
+    ends = [np.roll(nodes, 1, axis=1), below]
+    if kind == "triangular":
+        ends.append([np.roll(row, (-1) ** index) for index, row in enumerate(below)])
+    return ks.Network(np.vstack([np.c_[nodes.ravel(), np.ravel(end)] for end in ends]), side**2)
 
 
 @pytest.mark.parametrize(
@@ -192,8 +202,24 @@ def test_two_holes_from_the_keyboard_bring_the_lattice_down(page, open_toy):
     assert numbers(page, "attack")[-1] < 0.3
     assert page.locator("#attack-ends circle").count() == 0
 
+    # A hole in the top row takes an edge from the node straight across the border.
+    page.click("#attack-again")
+    page.click("#attack-lattice", position={"x": 200, "y": 5})
+    page.press("#attack-lattice", "ArrowUp")
+    assert re.search("Row 32.*degree 5", page.inner_text("#attack-summary"))
 
-def test_both_toys_work_by_touch(phone, book):
+
+def span(page, *parts):
+    """The height of screen that it takes to see all of these."""
+    boxes = [page.locator(f"#{part}").bounding_box() for part in parts]
+    return max(box["y"] + box["height"] for box in boxes) - min(box["y"] for box in boxes)
+
+
+def test_the_toys_work_by_touch_with_sliders_and_plots_on_one_screen(phone, book):
+    screen = 580  # A small phone's, less the bars of the browser and the book.
+    phone.goto((book / "book" / "explorer.html").as_uri())
+    assert span(phone, "explorer-panel") < screen
+
     phone.goto((book / "book" / "play_attack.html").as_uri())
     board = phone.locator("#attack-lattice")
     for kind in "square", "triangular":
@@ -204,12 +230,13 @@ def test_both_toys_work_by_touch(phone, book):
             corner, hole = board.bounding_box(), board.locator(".hole").bounding_box()
             middle = [hole["x"] + hole["width"] / 2, hole["y"] + hole["height"] / 2]
             assert middle == pytest.approx([corner["x"] + x, corner["y"] + y], abs=6)
+        assert span(phone, "attack-lattice", "attack-K", "attack-finish") < screen
+        assert span(phone, "attack-K", "attack-finish", "attack-ends") < screen
 
     phone.goto((book / "book" / "play_collapse.html").as_uri())
     before = numbers(phone, "collapse")[0]
     phone.get_by_role("button", name="Lower the critical point").tap()
     assert phone.inner_text("#collapse-centre-value") == "1.7799"
     assert numbers(phone, "collapse")[0] < before
-    # The plot and the last slider are on one screen.
-    plot, slider = (phone.locator(f"#collapse-{n}").bounding_box() for n in ("plot", "dropped"))
-    assert slider["y"] + slider["height"] - plot["y"] < 620
+    assert span(phone, "collapse-plot", "collapse-misses", "collapse-dropped") < screen
+    assert phone.get_by_text("Back to top").count() == 0

@@ -48,6 +48,32 @@ def test_each_panel_keeps_its_labels_and_the_legend_goes_apart(count, columns, l
         assert holds(piece, text) and holds(piece, line)
 
 
+def test_panels_come_in_the_order_of_their_letters_beside_the_colour_bar_they_share(describe):
+    fig, axes = plots.panels(4, xlabel="$q$", ylabel="$K$")
+    bar = fig.colorbar(axes[0].pcolormesh(np.eye(2)), ax=axes, label="$G$")
+    axes[1].set_title("(c)", loc="left")
+    axes[2].set_title("(b)", loc="left")
+    plots.show(fig, "Four panels, lettered down the columns.")
+    note = describe()
+    for piece, index in zip(note["panels"], [0, 2, 1, 3], strict=True):
+        assert holds(piece, axes[index].xaxis.label) and holds(piece, axes[index].yaxis.label)
+    assert holds(*note["bar"], bar.ax) and holds(*note["bar"], bar.ax.yaxis.label)
+
+
+@pytest.mark.parametrize("common", [True, False])
+def test_a_long_title_takes_no_label_from_the_next_panel(common, describe):
+    fig, axes = plt.subplots(1, 3, figsize=(8, 3))
+    for ax in axes:
+        ax.set_ylabel(r"$\chi$", labelpad=8)
+    words = "A title that is wider than its panel"
+    title = fig.suptitle(words) if common else axes[0].set_title(words)
+    plots.show(fig, "Three panels.")
+    pieces = describe()["panels"]
+    assert holds(pieces[0], title) and (len(pieces) == 4 or not common)
+    for piece in pieces:
+        assert all(holds(piece, ax) == holds(piece, ax.yaxis.label) for ax in axes)
+
+
 @pytest.mark.parametrize("extra", ["second axis", "colour bar"])
 def test_a_figure_with_labels_to_the_right_of_a_panel_stays_whole(extra, describe):
     fig, (first, _) = plots.panels(2)

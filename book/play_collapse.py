@@ -9,7 +9,7 @@ from scipy import optimize, stats
 
 from kselective.book import notebook, plans, verdicts
 from kselective.scaling import Curves, Ensemble
-from kselective.scaling.estimate import LEVEL
+from kselective.scaling.doubt import LEVEL
 
 TARGET = Path(__file__).parent / "play" / "collapse-data.js"
 DEGREE = 7  # Of the smooth curve, as in book/play/collapse-fit.js.

@@ -40,8 +40,8 @@ class _OnRandomNetworks(Plan):
         samples: int | Sequence[int] | None = None,
         degrees: Any = None,
     ) -> None:
-        super().__init__(run, K, sizes, samples)
         self.degrees = degrees
+        super().__init__(run, K, sizes, samples)
         self.highest = max(degree_range(K) or [0])
         if degrees is None:
             self.z_0: float = 8 + 2 * self.highest  # That lies above every transition.
@@ -49,6 +49,11 @@ class _OnRandomNetworks(Plan):
         else:
             self.uncut = theory.from_words(degrees)
             self.z_0 = round(self._moment(1), 10)
+
+    def _settings(self) -> dict[str, Any]:
+        """The book has no stored runs for other degrees, so they get a smaller plan."""
+        unstored = self.degrees is not None and self.run.preset == "book"
+        return self.run.settings(self.name, "degrees" if unstored else None)
 
     def _moment(self, power: int) -> float:
         return float(np.arange(self.uncut.size, dtype=float) ** power @ self.uncut)
@@ -138,7 +143,10 @@ class ErContinuous(_OnRandomNetworks):
         p = theory.solve(self.uncut, self.K, self.q(self.z_c + step)).p
         k = np.arange(p.size)
         branching = k * (k - 1) @ p / (k @ p)
-        return float(f"{step / (branching - 1):.2g}")
+        stretch = step / (branching - 1)
+        if self.degrees is not None:  # Hubs widen the critical window, through the third moment.
+            stretch *= (k * (k - 1) * (k - 2.0) @ p) ** (2 / 3) / (k @ p)
+        return float(f"{stretch:.2g}")
 
     def width(self, n: Any) -> Any:
         return self._stretch * n ** (-1 / 3)

@@ -6,8 +6,10 @@ probability y = s x. With z the mean degree at the start, z x^2 stubs per node a
 """
 
 import math
+from collections.abc import Mapping
 from functools import cached_property, lru_cache
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -115,7 +117,7 @@ class Process:
         return thinned.plus(Mixture.of(np.arange(1, K + 1), -np.append(first, missing)))
 
 
-def prepare(degrees: ArrayLike, K: Degrees) -> Process:
+def prepare(degrees: ArrayLike | Mapping[Any, float], K: Degrees) -> Process:
     """Check the arguments, and reuse the process of a recent call with the same ones."""
     return _recent(checked(degrees).tobytes(), degree_range(K))
 

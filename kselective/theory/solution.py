@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..checks import Degrees, probabilities, real_number
+from ..degrees import Distribution
 from .process import X_MIN, Process, prepare
 from .rates import FINE, History, integrate
 
@@ -94,7 +95,7 @@ class Solutions(list[Solution]):
 
 
 def solve(
-    degrees: ArrayLike,
+    degrees: Distribution,
     K: Degrees,
     q: ArrayLike,
     *,
@@ -106,7 +107,8 @@ def solve(
     Parameters
     ----------
     degrees
-        The fraction of nodes with each degree, before any edge is removed.
+        The fraction of nodes with each degree, before any edge is removed: an array that starts
+        at degree 0, or a dict or a Series whose keys are the degrees.
     K
         The degree to remove, an inclusive ``(low, high)``, or None for bond percolation.
         The range ``(1, k - 1)`` leaves the k-core.
@@ -160,7 +162,7 @@ class Trajectory(NamedTuple):
     end: float
 
 
-def trajectory(degrees: ArrayLike, K: Degrees, q: float) -> Trajectory:
+def trajectory(degrees: Distribution, K: Degrees, q: float) -> Trajectory:
     """Follow the removable nodes through the process.
 
     For one K > 0 the curve goes on past the end of the process, until no edge is left. A range

@@ -9,7 +9,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
 import kselective as ks
-from kselective.book import notebook, text
+from kselective.book import kernel, notebook, text
 
 PARAMETERS = 'preset = "quick"\nseed = 0\nstore = None\nscheduler = None\nK = 4\nsizes = None'
 SETUP = """import kselective as ks
@@ -96,3 +96,8 @@ def test_table(monkeypatch):
     monkeypatch.setattr(text, "say", said.append)
     notebook.table([{"n": 1000, "G": 1 / 3, "x": None}, {"n": 5, "G": 0.5, "x": "a"}], {"n": ","})
     assert said == ["| n | G | x |\n| --- | --- | --- |\n| 1,000 | 0.3333 |  |\n| 5 | 0.5 | a |"]
+
+
+def test_the_paths_that_papermill_injects_are_no_stray_parameters():
+    injected = '# Parameters\nk = 3\nPAPERMILL_INPUT_PATH = "a"\nPAPERMILL_OUTPUT_PATH = "b"\n'
+    assert kernel.strays({"In": ["", "K = 4", injected, "setup()"]}) == ["k"]

@@ -58,5 +58,12 @@ class Experiment:
         if self.parameters["sampler_version"] != self.substrate.version:
             raise RuntimeError("this worker has another version of kselective than its client")
         call = self.call(q, samples, stop, log)
-        self.substrate.sample(float(q), call)
+        try:
+            self.substrate.sample(float(q), call)
+        except MemoryError:
+            need = self.substrate.memory(self.rule, q) / 1e9
+            raise MemoryError(
+                f"one realization on {self.substrate} ran out of memory. Each worker needs about "
+                f"{need:,.2f} GB, and reserves a few times that, which counts under a ulimit"
+            ) from None
         return call.out

@@ -6,6 +6,7 @@ are described in the kernel's cgroup-v2.rst, cgroup-v1/memory.rst and sched-bwc.
 
 import math
 import os
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -26,13 +27,18 @@ def available_cores() -> int:
 
 
 def available_memory() -> int:
-    """Free bytes, within the limit of this process's container or batch job."""
-    free, own = psutil.virtual_memory().available, psutil.Process().memory_info().rss
+    """Free bytes, within the limits of this process and of its container or batch job."""
+    free, process = psutil.virtual_memory().available, psutil.Process()
+    own = process.memory_info()
+    if sys.platform == "linux":  # ulimit -v and ulimit -d. No limit reads -1.
+        for kind, taken in (psutil.RLIMIT_AS, own.vms), (psutil.RLIMIT_DATA, own.data):
+            most, _ = process.rlimit(kind)
+            free = min(free, most - taken) if most >= 0 else free
     for group in _groups("memory"):
         # The group's total usage would include cached files, which give way when memory is short.
         words = _words(group, "memory.stat")
         usage = dict(zip(words[::2], words[1::2], strict=True))
-        used = max(own, int(usage.get("anon") or usage.get("total_rss") or 0))
+        used = max(own.rss, int(usage.get("anon") or usage.get("total_rss") or 0))
         for limit in _words(group, "memory.max", "memory.high", "memory.limit_in_bytes"):
             if limit.isdecimal():
                 free = min(free, int(limit) - used)

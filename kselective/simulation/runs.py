@@ -45,12 +45,14 @@ class _Request:
             for name, values in self.counts.items():
                 values[line[wanted], sample[wanted]] = rows[name].to_numpy()[wanted]
         self.saved = self.known.copy()
+        lacking = self.q[~self.known.all(1)]
+        self.seconds = {q: self.substrate.seconds(experiment.rule, q) for q in lacking}
 
     def cost(self) -> "Cost":
         rule, missing = self.experiment.rule, (~self.known).sum(1)
         return Cost(
             int(missing.sum()),
-            float(missing @ [self.substrate.seconds(rule, q) for q in self.q]),
+            float(missing @ [self.seconds.get(q, 0) for q in self.q]),
             int(max((self.substrate.memory(rule, q) for q in self.q[missing > 0]), default=0)),
         )
 
@@ -59,7 +61,7 @@ class _Request:
         seconds = min(_CHUNK_SECONDS, max(self.cost().core_seconds / (16 * workers), 0.002))
         for q, known in zip(self.q, self.known, strict=True):
             missing = np.flatnonzero(~known)
-            size = max(1, int(seconds / self.substrate.seconds(self.experiment.rule, q)))
+            size = max(1, int(seconds / self.seconds.get(q, 1)))
             for start in range(0, len(missing), size):
                 yield float(q), missing[start : start + size]
 
@@ -101,6 +103,7 @@ def simulate(
     store: storage.Folders = None,
     scheduler: Any = None,
     progress: bool | None = None,
+    announce: bool = True,
 ) -> pd.DataFrame:
     """Cut each edge with probability q, then remove nodes of degree K until none is left.
 
@@ -131,6 +134,8 @@ def simulate(
         Run on Dask: a client, a cluster, a scheduler's address or a ``.json`` scheduler file.
     progress
         Whether to show a progress bar. By default one appears after two seconds.
+    announce
+        Whether to say so first if the call is expected to take over a minute.
 
     Returns
     -------
@@ -149,18 +154,24 @@ def simulate(
     request = _Request(Experiment(substrate, K, seed, rule), q, samples, store)
     workers = pools.available_cores() if workers is None else whole_number(workers, "workers", 1)
     if not request.known.all():
-        _compute(request, workers, scheduler, progress)
+        _compute(request, workers, scheduler, progress, announce)
     return request.table()
 
 
-def _compute(request: _Request, workers: int, scheduler: Any, progress: bool | None) -> None:
+def _compute(
+    request: _Request, workers: int, scheduler: Any, progress: bool | None, announce: bool
+) -> None:
     experiment, cost = request.experiment, request.cost()
     if scheduler is None or scheduler == "threads":
         what = f"one realization on {request.substrate}"
         workers = min(workers, pools.how_many_fit(cost.memory, what))
         place = pools.threads(experiment, workers)
+        cores = min(workers, pools.available_cores(), cost.missing)
     else:
         place = pools.cluster(experiment, scheduler, cost.memory)
+        cores = 1  # Its workers may be yet to come.
+    if announce:
+        pools.announce(cost.missing, cost.core_seconds, cores)
     request.substrate.prepare()
     if request.folders:
         storage.prepare(request.folders[0], experiment.parameters)
@@ -194,7 +205,7 @@ class Cost(NamedTuple):
     missing : int
         Realizations that are not stored yet.
     core_seconds : float
-        Their time on one core, to within a factor of a few.
+        Their time on one core, to within a factor of ten. It errs upwards where few nodes go.
     memory : int
         Bytes for each worker.
     """

@@ -88,6 +88,7 @@ def trace(
     listed = n if substrate.has_nodes else 0
     need = substrate.memory(experiment.rule, q) + 8 * listed
     workers.how_many_fit(need, f"a trace on {substrate}")
+    workers.announce(1, substrate.seconds(experiment.rule, q))
     log = Log(-(-n // points), np.full((points + 1, 2), -1), np.empty(listed, np.int64))
     substrate.prepare()
     with workers.threads(experiment, 1, log) as pool:  # On a thread, so that Ctrl-C gets through.

@@ -38,6 +38,14 @@ def how_many_fit(need: float, what: str, room: float | None = None) -> int:
     return int(room // max(need, 1))
 
 
+def announce(realizations: int, core_seconds: float, cores: int = 1) -> None:
+    """Say that there will be a wait, if it is over a minute."""
+    minutes = core_seconds / cores / 60
+    if minutes > 1:
+        wait = f"{minutes / 60:,.1f} hours" if minutes > 90 else f"{minutes:.1f} minutes"
+        _notify(f"Simulating {realizations:,} realization(s): about {wait} on {cores} core(s).")
+
+
 @contextlib.contextmanager
 def threads(experiment: Experiment, workers: int, log: Log = NO_LOG) -> Iterator[Pool]:
     """Threads of this process. Leaving the block tells running kernels to stop."""

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 from ..checks import whole_number
 from ..degrees import Distribution, checked, from_words
 from ..samplers import graph, leaps
-from ..samplers.records import COUNTS, NO_LOG, Call, Rule
+from ..samplers.records import Call, Rule
 from .base import Substrate
+from .cost import stepping_seconds
 from .er import GRAPH_FREE_FROM, MOST_STUBS
 
 _NEGLIGIBLE = 1e-9  # A tail as thin as this, such as Poisson's, may reach beyond n.
-_PILOT_NODES = 10**6
 _GO = np.zeros(1, np.uint8)  # A flag to stop that is never set.
 
 
@@ -93,20 +93,8 @@ class ConfigurationModel(Substrate):
     def seconds(self, rule: Rule, q: float) -> float:
         if self.explicit:
             return 3e-9 * self.memory(rule, q)
-        seconds = 1e-5 * self.n**0.25 * (1 + len(self.degrees) / 50)
-        if rule.low < rule.high and not rule.parallel:  # A range cannot leap.
-            seconds += 6e-9 * min(2 * self.n_edges * (1 - q), 2 * self.n * rule.high)
-        if self.n > 100 * _PILOT_NODES:
-            seconds += 2e-8 * self.n * self._share_to_explore(rule, q)
-        return seconds
-
-    def _share_to_explore(self, rule: Rule, q: float) -> float:
-        """With no giant left, every small component is visited. A small network tells how many."""
-        out = np.zeros((1, len(COUNTS)), np.int64)
-        call = Call(rule, np.ones(4, np.uint64), np.zeros(1, np.int64), out, NO_LOG, _GO)
-        leaps.sample_configurations(_PILOT_NODES, self._tails(), q, call)
-        largest, removed, isolated = out[0] / _PILOT_NODES
-        return 0 if largest > _PILOT_NODES ** (-1 / 3) else 1 - removed - isolated
+        leaping = 1e-5 * self.n**0.25 * (1 + len(self.degrees) / 50)
+        return leaping + stepping_seconds(self, rule, q)
 
     def sample(self, q: float, call: Call) -> None:
         sampler = graph.sample_configurations if self.explicit else leaps.sample_configurations

@@ -77,13 +77,12 @@ class ErdosRenyi(Substrate):
         return self.n * (22 + 8 * self.z * (1 - q)) if self.explicit else 1e6 + 100 * self.z
 
     def seconds(self, rule: Rule, q: float) -> float:
-        n, z = self.n, self.z * (1 - q)
         if self.explicit:
             return 3e-9 * self.memory(rule, q)
-        if rule.low < rule.high and not rule.parallel:  # A range cannot leap.
-            return 2e-5 + 6e-9 * n * min(z, 2 * rule.high)
-        near_threshold = z < 2  # Critical components are explored node by node.
-        return 2e-5 * n ** (1 / 3) + 1e-7 * n ** (2 / 3) * near_threshold
+        from .cost import stepping_seconds  # SciPy is slow to import.
+
+        leaping = 2e-5 * self.n ** (1 / 3) * max(1, self.z / 50)
+        return leaping + stepping_seconds(self, rule, q)
 
     def sample(self, q: float, call: Call) -> None:
         sampler = graph.sample_random_graphs if self.explicit else leaps.sample_histograms

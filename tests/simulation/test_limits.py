@@ -19,7 +19,9 @@ def machine(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "_MOUNT", tmp_path)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
     monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(available=500 * GB))
-    monkeypatch.setattr(psutil.Process, "memory_info", lambda _: SimpleNamespace(rss=GB))
+    held = SimpleNamespace(rss=GB, vms=GB, data=GB)
+    monkeypatch.setattr(psutil.Process, "memory_info", lambda _: held)
+    monkeypatch.setattr(psutil.Process, "rlimit", lambda *_: (-1, -1), raising=False)
 
     def lay_out(files):
         for name, content in files.items():

@@ -11,14 +11,15 @@ from zipfile import BadZipFile
 
 import pandas as pd
 
-from . import recipes
-from .options import Options
+from . import recipes, roles
+from .options import Fault, Options
 from .rows import Rows, is_index
 from .text import to_text
 
 _NUMBER = re.compile(r"(?i)[-+]?([.,]?\d([.,]?\d|[ '\u2019]\d{3})*\.?([ed][-+]?\d+)?|nan|inf)")
 _PLUS_MINUS = r"(?<=[\dnNf])[ \t{0}]*(?:±|\+/?-)[ \t{0}]*(?=-?[\d.]|-?[nN]a[nN]|inf)"
-_LABELLED = r"([A-Z]{2,}|[A-Z]?[a-z]*)[=_ -]?(\d+(?:\.\d+)?(?:e[-+]?\d+)?)"
+_WORD = "[A-Z]{2,}|[A-Z]?[a-z]*"  # In "32L_1000", L is not the word of 1000.
+_LABELLED = rf"((?<!\d)(?:{_WORD})[=_ -]|{_WORD})(\d+(?:\.\d+)?(?:e[-+]?\d+)?)"
 _PARAMETERS = 2  # How many lines of numbers may stand above a table.
 
 _Lines = dict[int, list[str]]  # The fields of each line, by its number.
@@ -58,7 +59,7 @@ def _numbers_in_names(paths: list[str]) -> pd.DataFrame:
     rows = {}
     for path in paths:
         found = re.findall(_LABELLED, re.sub(r"(?<=\d)k(?![^\W_])", "e3", path))
-        labels = _distinct([f"name:{label}" for label, _ in found])
+        labels = _distinct(["name:" + label.rstrip("=_ -") for label, _ in found])
         rows[path] = dict(zip(labels, [number for _, number in found], strict=True))
     table = pd.DataFrame.from_dict(rows, "index").reindex(paths).fillna("")
     return table.loc[:, table.nunique() > 1]
@@ -86,15 +87,18 @@ def _read_file(path: str) -> tuple[pd.DataFrame, list[int]]:
     text = re.sub(r"[^\S\t\n]", " ", text)
     text = re.sub(r"(?m)(?<=\d)[ \t]+#(?![A-Z/0]+[A!?]).*", "", text)  # A comment, but not #N/A.
     text = re.sub(r"(\.(\d+))\((\d+)\)(?![eE])", lambda m: f"{m[1]}±{m[3]}e-{len(m[2])}", text)
-    tries = [_split(text, separator) for separator in "\t;|, "]
-    lines = max(tries, key=lambda lines: _shape(lines)[0])
+    separator = max("\t;|, ", key=lambda one: _shape(_split(text[-20_000:], one))[0])
+    lines = _split(text, separator)
     table, skipped = _tabulate(lines)
     return _unfold_json(table), skipped
 
 
 def _split(text: str, separator: str) -> _Lines:
     text = re.sub(_PLUS_MINUS.format(separator), separator, text)
-    rows = Rows.from_text(text.encode()).split(separator)
+    try:
+        rows = Rows.from_text(text.encode()).split(separator)
+    except Fault:  # A quote is not closed, perhaps because this is not the separator.
+        rows = Rows.from_text(text.replace('"', "").encode()).split(separator)
     return dict(zip(rows.lines.tolist(), rows.head(len(rows)), strict=True))
 
 
@@ -124,7 +128,7 @@ def _tabulate(lines: _Lines) -> tuple[pd.DataFrame, list[int]]:
     full = [n for n in numeric if len(lines[n]) == width] or [max(lines)]
     above = [headers[n] for n in headers if n < full[: _PARAMETERS + 1][-1]]
     if above:
-        header = above[-1]
+        header = max(reversed(above), key=roles.familiar)
         start = min(n for n in headers if headers[n] == header) + 1
     else:
         start = min(full[:1] + numeric[_PARAMETERS:])
@@ -160,6 +164,8 @@ def _header(fields: list[str], width: int) -> list[str]:
     numbers = [name for name in filled if _NUMBER.fullmatch(name)]
     if len(names) != width or len(set(filled)) < max(2, width / 2) or "=" in filled[0]:
         return []
+    if _is_comment(fields) and not roles.familiar(names):
+        return []
     if is_index(filled) and len(filled) > 2:  # What pandas writes over unnamed columns.
         return [""] * width
     # Numbers may head a column for each size, and then they rise.
@@ -169,8 +175,11 @@ def _header(fields: list[str], width: int) -> list[str]:
 
 
 def _stacked(above: list[list[str]], first: list[str]) -> list[str]:
-    """The names in a header that lacks one over the row numbers, or that has several lines."""
-    if above and first[0] in ("0", "1") and (names := _header(above[-1], len(first) - 1)):
+    """The names in a header that leaves out an end column, or that has several lines."""
+    names = _header(above[-1], len(first) - 1) if above else []
+    if names and not first[-1]:  # Each row ends with a separator.
+        return [*names, ""]
+    if names and first[0] in ("0", "1"):  # The rows are numbered.
         return ["", *names]
     parts = [row for row in above if len(row) == len(first) and not _is_comment(row)]
     return [" ".join(column).strip() for column in zip(*parts, strict=True)] if parts[1:] else []

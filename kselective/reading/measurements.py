@@ -82,10 +82,13 @@ def _measurements(cells: pd.DataFrame, skipped: list[int], columns: Any) -> Meas
                     f"{bad.index[0]}: the {role} is {quote(bad.iloc[0])}, and not a number written "
                     "like the others. Mend the line, or put a # before it."
                 )
+        _check_sizes(table)
+        _check_ends(table)
         _check_repeats(table, cells, names)
         if "hits" in table:
             table, names = _from_counts(table, numbers, names)
-        _check(table, guessed=not columns)
+        else:
+            _check_errors(table, guessed=not columns)
     except UnclearError as error:
         raise ValueError(f"{error} {_HOW} Its first row is: {row}") from None
     table.attrs["row"] = row
@@ -95,6 +98,27 @@ def _measurements(cells: pd.DataFrame, skipped: list[int], columns: Any) -> Meas
 def _refuse(bad: pd.Series, cause: str) -> None:
     if bad.any():
         raise UnclearError(f"{bad.idxmax()}: {cause}")
+
+
+def _check_sizes(table: pd.DataFrame) -> None:
+    _refuse(table["size"] <= 0, "a size must be positive.")
+    counts = table.groupby("size").size()
+    if len(counts) < 2:
+        raise ValueError(f"it has only the size {counts.index[0]:g}. Scaling needs three or more.")
+    if counts.median() < 3 or (table["size"].max() < 1 and roles.is_whole(table.control)):
+        raise UnclearError(f"it has {len(counts)} sizes, in only {len(table)} rows.")
+
+
+def _check_ends(table: pd.DataFrame) -> None:
+    """Refuse a line of parameters or of totals that has the form of a row."""
+    ends = pd.concat([table.groupby("size").head(1), table.tail(1)])
+    for _, row in ends.iterrows():
+        others = table[table["size"] == row["size"]].drop(row.name).abs()
+        huge = (row % 1 == 0) & (row > 20 * others.max()) & (others.max() > 0)
+        alone = others.empty and row.name in table.index[[0, -1]]
+        if alone or (huge.any() and "error" in table):
+            cause = "is unlike the rest. If it holds parameters or totals, put a # before it."
+            raise ValueError(f"{row.name} {cause}")
 
 
 def _check_repeats(table: pd.DataFrame, cells: pd.DataFrame, names: dict[str, str]) -> None:
@@ -129,7 +153,8 @@ def _from_counts(
     if trials == "shots" and "discards" in numbers and numbers.discards.any():
         table = table.assign(trials=table.trials - numbers.discards)
         trials = "(shots - discards)"
-    _refuse((table.trials % 1 != 0) | (table.trials < 0), f"{trials} is no number of trials.")
+    countable = (table.trials % 1 == 0) & (table.trials >= 0) & table.trials.any()
+    _refuse(~countable, f"{trials} is no number of trials.")
     if table.hits.max() <= 1 and not roles.is_whole(table.hits):
         share = table.hits
         table = table.assign(hits=(share * table.trials).round())
@@ -154,19 +179,7 @@ def _from_counts(
     return table[[*ROLES, "hits", "trials"]], names
 
 
-def _check(table: pd.DataFrame, guessed: bool) -> None:
-    _refuse(table["size"] <= 0, "a size must be positive.")
+def _check_errors(table: pd.DataFrame, guessed: bool) -> None:
     _refuse(table.error < 0, "an error cannot be negative.")
-    counts = table.groupby("size").size()
-    if len(counts) < 2:
-        raise ValueError(f"it has only the size {counts.index[0]:g}. Scaling needs three or more.")
-    if counts.median() < 3 or (table["size"].max() < 1 and roles.is_whole(table.control)):
-        raise UnclearError(f"it has {len(counts)} sizes, in only {len(table)} rows.")
-    if "hits" in table:
-        return
-    first = table.iloc[0]
-    huge = first.error % 1 == 0 and first.error > 100 * table.error.quantile(0.75) > 0
-    if huge or counts[first["size"]] == 1:
-        raise ValueError(f"{first.name} is unlike the rest. If it holds parameters, put a # first.")
     if (guessed or roles.is_whole(table.error)) and table.error.median() > np.ptp(table.value):
         raise UnclearError("what would be its errors are larger than the range of its values.")

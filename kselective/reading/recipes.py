@@ -68,20 +68,37 @@ def refuse_later_sheet(sheets: dict[str, pd.DataFrame], path: str) -> None:
         refuse(cause, f"table = pd.read_excel({path!r}, {longest!r}, skiprows={titles})")
 
 
-def refuse_wide(control: str, values: dict[str, int], errors: list[str]) -> NoReturn:
+def refuse_wide(cause: str, control: str, values: dict[str, int], errors: list[str]) -> NoReturn:
     """Refuse a table with a column of values for each size, and perhaps one of errors."""
     error = "0.01  # The file has none: put the standard errors here."
     if len(errors) == len(values):
         error = f'wide[{errors}].melt()["value"]'
     refuse(
-        "it has a column for each size, and not a row for each point.",
+        cause,
         LOAD.replace("table", "wide"),
-        f"sizes = {values}",
+        f"sizes = {values}  # Each column of values, and its size. Check them.",
         f'table = wide.melt({control!r}, list(sizes), var_name="size")',
         f'table["error"] = {error}',
         'table = table.assign(size=table["size"].map(sizes)).dropna()',
         f"table = table[{['size', control, 'value', 'error']}]",
         NAME_THEM,
+    )
+
+
+def refuse_sizeless(table: pd.DataFrame) -> NoReturn:
+    """Refuse a table that does not say its sizes, which may stand side by side or in blocks."""
+    control, *others = table.columns
+    cause = 'it holds no sizes. If each has a file, name them all, as in "L*.dat". Or has each a '
+    if table[control].is_unique:
+        examples = {name: 8 * i for i, name in enumerate(others, 1)}
+        refuse_wide(cause + "column?", control, examples, [])
+    refuse(
+        cause + "block of rows?",
+        LOAD,
+        f"step = table[{control!r}].diff()",
+        "block = (step * step.median() < 0).cumsum()",
+        "sizes = {0: 8, 1: 16, 2: 32}  # Put each block's size here.",
+        'table.insert(0, "size", block.map(sizes))',
     )
 
 

@@ -15,17 +15,18 @@ COUNTS = ["size", "control", "hits", "trials"]
 _LENGTH = r"(name )?(lx?|side|length|(system|lattice|linear)? ?size|(code)? ?dist(ance)?)"
 _SIZE = rf"{_LENGTH}|(name )?([dn]|(n|num)? ?(nodes|sites|spins|qubits))"
 _CONTROL = r"(name )?([pqtghjkx]|temp.*|beta|noise.*|per|(p )?phys.*|p ?err(or)?)"
-_TRIALS = r"(n|num|total)? ?(shots?|trials?|samples?|runs|reps|iter.*|total)"
+_TRIALS = r"(n|num|total)? ?(shots?|trials?|samples?|runs|reps|iter.*|total)|n run"
 _HITS = r"(n|num|logical|[xz]| )*(err(or)?s|fail(s|ed|ures?)?|succ.*|hits|span.*|err(or)? count)"
 _SHARE = r".*(rate|prob|frac|fail|succ|span).*|ler|p ?l|p ?log.*"
 _SPREAD = r"(?!.*err).*(\b(std|sd|stdev|var)|dev)(iation|iance)?\b.*"
 _SURE_ERROR = r".*\b(sem?|(std|standard) ?err(or)?)\b.*"
 _ERROR = (
     rf"{_SURE_ERROR}|.*(\berr|err(or|bar)?s?\b|\bunc|\bsigma|\bdelta.|fehler|[±σδ].).*"
-    r"|[eσ±]|\+/?-|d(?!t$|im$)..?|d .*"
+    r"|[σ±]|\+/?-|d(?!t\b|im\b)..?( .*)?|d .*"
 )
 _NO_ERROR = rf"{_SPREAD}|.*(\b(rate|rel|relative|percent|ci\d*)\b|%).*"
-BATCH = r"(name )?(.*(seed|time|date|\bid|index)|run|rep|batch|job|chunk|part|seconds|discards)"
+# These tell the runs of one experiment apart, and describe no physics.
+BATCH = r".*(seed|\b(run|rep|batch|job|chunk|part|id|index|date|(run)?time|seconds|discards))"
 _UNNAMED = r"column \d+"
 
 
@@ -35,9 +36,19 @@ class UnclearError(ValueError):
 
 def called(pattern: str, names: Iterable[Any], but: str = "(?!)") -> list[str]:
     """Those of the names that match the pattern, but not the second one."""
-    words = {name: re.sub(r"[^\w±%+/-]+|_|\b-\b", " ", name.lower()).strip() for name in names}
+    words = {name: _words(name) for name in names}
     matching = [name for name in words if re.fullmatch(pattern, words[name])]
     return [name for name in matching if not re.fullmatch(but, words[name])]
+
+
+def _words(name: str) -> str:
+    name = re.sub(r"^\W?\d+[:).\]]|(?<=[a-z])(?=[A-Z])", " ", name)  # As in "3:mErr".
+    return re.sub(r"[^\w±%+/-]+|_|\b-\b", " ", name.lower()).strip()
+
+
+def familiar(names: list[str]) -> int:
+    """How many of the names are usual for measurements. That tells a header from a title."""
+    return len(called("|".join([_SIZE, _CONTROL, _ERROR, _SPREAD, _TRIALS, _HITS]), names))
 
 
 def is_whole(column: pd.Series) -> bool:
@@ -49,7 +60,8 @@ def named(columns: Any, table: pd.DataFrame) -> dict[str, str]:
     """The heading for each role, from names or numbers such as ``L,T,m,dm`` or ``2,4/3``."""
     wanted = columns if isinstance(columns, list | tuple) else str(columns).split(",")
     wanted = [str(name).strip() for name in wanted]
-    known = {str(i): name for i, name in enumerate(table, 1)} | {name: name for name in table}
+    known = {name.removeprefix("name:"): name for name in reversed(table.columns)}
+    known |= {str(i): name for i, name in enumerate(table, 1)} | {name: name for name in table}
     roles = ROLES
     if wanted[-1] not in known and "/" in wanted[-1]:
         roles, wanted = COUNTS, wanted[:-1] + re.split(" */ *", wanted[-1])
@@ -75,6 +87,8 @@ def guessed(table: pd.DataFrame) -> dict[str, str]:
     if set(ROLES) <= set(lower):
         return {role: lower[role] for role in ROLES}
     table = table.loc[:, table.count() > len(table) / 2]
+    if table.shape[1] < 2:
+        raise ValueError("most of its cells are not numbers.")
     headed = bool(called(".*", table, but=f"{_UNNAMED}|name.*"))
     first = table.iloc[:, 0]
     if called(_UNNAMED, [first.name]) and is_whole(first) and (headed or first.is_unique):
@@ -94,11 +108,11 @@ def guessed(table: pd.DataFrame) -> dict[str, str]:
             raise UnclearError(f"it has {len(rest) + 2} columns of numbers, and no header.")
         return dict(zip(ROLES, [size, control, *rest], strict=True))
     error = _error(rest)
-    if error and not (called(_HITS, [error]) and is_whole(table[error])):
+    if error and not any(is_whole(table[name]) for name in called(_HITS, [rest[0], error])):
         return dict(zip(ROLES, [size, control, rest[0], error], strict=True))
     if counts := _counts(table.drop(columns=size), varying):
         return dict(zip(COUNTS, [size, *counts], strict=True))
-    if not rest or called(f"{_ERROR}|{_HITS}", rest, but=_NO_ERROR):
+    if not rest or called(f"{_ERROR}|{_HITS}", table, but=_NO_ERROR):
         shown = ", ".join([size, control, *rest[:2]])
         raise UnclearError(f"its columns {shown} do not look like size, control, value and error.")
     cause = f"it has no standard error of {rest[0]}."
@@ -134,12 +148,11 @@ def _leading_size(table: pd.DataFrame) -> str:
     sizes = {name: int(n) for name in others for n in re.findall(r"\d+", name)[-1:]}
     errors = called(f"{_ERROR}|d.*", sizes)
     values = {name: sizes[name] for name in called(".*", sizes, _UNNAMED) if name not in errors}
-    if len(set(values.values())) == len(values) > 2:
-        recipes.refuse_wide(first, values, errors)
-    raise UnclearError(
-        "no column is plainly the size. If each size has a file, name them all, as in "
-        '"L*.dat". If each has a block or a column, make a row for each point.'
-    )
+    if len(set(values.values())) == len(values) > 1 and table[first].is_unique:
+        recipes.refuse_wide("it has a column for each size.", first, values, errors)
+    if any(is_whole(table[name]) and 1 < table[name].nunique() < len(table) for name in others):
+        raise UnclearError("no column is plainly the size.")
+    recipes.refuse_sizeless(table)
 
 
 def _error(rest: list[str]) -> str | None:
@@ -148,7 +161,7 @@ def _error(rest: list[str]) -> str | None:
     for name in rest[1:]:
         if name.lower() == f"d{rest[0]}".lower():
             return name
-        if not called(f"{_ERROR}|{_NO_ERROR}|{_TRIALS}|n|count", [name]):
+        if not called(f"{_ERROR}|{_SPREAD}|{_TRIALS}|n|count", [name], but=".*rate"):
             break  # The next quantity.
         errors += called(_ERROR, [name], but=_NO_ERROR)
     errors = called(_SURE_ERROR, errors) or errors

@@ -101,6 +101,12 @@ READ = [
     (csv("model J L N seed T m m_err=dm chi chi_err=std"), None),
     (csv("L T m ±=dm"), None),
     (csv("0=L 1=T 2=m 3=dm"), None),
+    (csv("d p failures=errors shots rate=m err=dm"), None),
+    (csv("d error_probability=p n_run=shots n_fail=errors"), None),
+    (csv("1:L=L 2:T=T 3:mAvg=m 4:mStd=std 5:mErr=dm"), None),
+    ("L,T,m,dm,chi\n" + csv("L T m dm chi", header=False).replace("\n", ",\n"), None),
+    (csv("L T m dm").replace("dm", "dm\n-,K,a.u.,a.u."), None),
+    ('"Open\n# Binder cumulant of Potts\n' + csv("L T m dm", sep=" ", header=False), None),
     ("2 1000 42 5\n" + csv("L T m dm", sep=" "), None),
     ("dim sweeps seed bins\n2 1000 42 5\n# " + csv("L T m dm", sep=" "), None),
     ("2 1000 42 5 0.1 7\n" + csv("L T m dm", sep=" ", header=False), None),
@@ -152,8 +158,10 @@ REFUSED = [
     (csv("d p shots errors") + csv("d p errors shots"), None, "line 17 is a header"),
     ("2,1000,42,5\n" + csv("L T m dm", header=False), None, "line 1 is unlike the rest"),
     ("5,1000,42,5\n" + csv("L T m dm", header=False), None, "line 1 is unlike the rest"),
-    (csv("T m dm"), None, "no column is plainly the size"),
-    (csv("T m dm std", header=False), None, "no column is plainly the size"),
+    (csv("T m dm std", header=False), None, "it holds no sizes"),
+    (csv("d p shots errors") + "135,1.5,75000,18000", None, "line 17 is unlike the rest"),
+    ("nan,nan,nan,nan\n" * 4, None, "most of its cells are not numbers"),
+    (COUNTS.assign(shots=0, errors=0).to_csv(), None, "shots is no number of trials"),
     (csv("T m dm"), "T,m,dm", "leave out the size"),
 ]
 
@@ -182,7 +190,7 @@ def save_by_size(name, columns="T m dm", top="", **options):
         ("q3_N{odd}_L={L}_seed{i}.dat", "*.dat", None),
         ("run{i}/size_{L}/binder2.dat", "*/*/binder2.dat", None),
         ("2024/pottsL{L}T0.{odd}.dat", "**/*.dat", [1, 2, 3]),
-        ("a{odd}_b{L}.dat", "*.dat", "name:b,1,2,3"),
+        ("a{odd}_b{L}.dat", "*.dat", "b,1,2,3"),
     ],
 )
 def test_the_size_is_in_the_name(name, pattern, columns):
@@ -229,7 +237,9 @@ def test_a_lone_plus_minus_has_no_number_and_the_row_says_so():
     assert found.row.endswith("[6] name:L = 13")
 
 
-@pytest.mark.parametrize("name", ["run{i}.dat", "data{i}.dat", "seed{L}.dat", "N{L}_D{odd}.dat"])
+@pytest.mark.parametrize(
+    "name", ["run{i}.dat", "data{i}.dat", "seed{L}.dat", "N{L}_D{odd}.dat", "{L}L_{odd}.dat"]
+)
 def test_a_number_in_a_name_need_not_be_the_size(name):
     save_by_size(name)
     for columns in None, "1,2,3":
@@ -243,6 +253,7 @@ def test_a_stray_or_damaged_file_is_named():
         measurements.read(".")
     for text, cause in {
         "0.1 0.2 0.01\n0.2 nan 0.01": "line 2 of L7.dat: the value is 'nan'",
+        "7 1000 0.5\n0.1 0.2 0.01\n0.2 0.3 0.01": "line 1 of L7.dat is unlike the rest",
         "0.1 0.2 0.01 4": "L7.dat has other columns than L13.dat",
         "": "L7.dat: no line has",
     }.items():
@@ -333,6 +344,13 @@ def test_the_advice_for_hdf5_works():
 def test_the_advice_for_a_table_with_no_errors_works(text, cause, columns):
     Path("my.csv").write_text(text)
     assert_right(follow_advice("my.csv", cause, columns)[1], roles=ROLES[:3])
+
+
+@pytest.mark.parametrize("text", [csv("T m dm"), WIDE.m.to_csv(header=False)])
+def test_the_advice_for_a_table_with_no_sizes_works(text):
+    Path("my.csv").write_text(text)
+    found = follow_advice("my.csv", "it holds no sizes")[1]
+    assert_right(found, TRUE.iloc[:, 1:], ["control", "value"])
 
 
 def test_the_advice_for_realizations_works():

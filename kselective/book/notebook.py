@@ -99,7 +99,7 @@ class Run:
         jobs = list(jobs)
         self.quote(jobs, keep=keep)
         where = {"workers": self.workers, "scheduler": self.scheduler}
-        return [ks.simulate(**self._call(job, keep), **where) for job in jobs]
+        return [ks.simulate(**self._call(job, keep), **where, announce=False) for job in jobs]
 
     def _call(self, job: Job, keep: bool) -> dict[str, Any]:
         return job._asdict() | {"seed": self.seed, "store": self.stores if keep else self.store}

@@ -59,10 +59,8 @@ def sweep(args: Namespace, reading: dict[str, Any]) -> None:
     for note in getattr(substrate, "notes", []):
         print(f"  {note}")
     samples = samples or report.default_samples(n)
+    print(f"{_named(K)}, values of q: {len(q)}, samples at each: {samples:,}, seed: {seed}")
     call = {"substrate": substrate, "q": q, "seed": seed, "store": args.store}
-    seconds = ks.estimate(K=K, samples=samples, **call).core_seconds
-    cost = f", about {seconds / 60:,.0f} core-minutes" if seconds > 90 else ""
-    print(f"{_named(K)}, values of q: {len(q)}, samples at each: {samples:,}, seed: {seed}{cost}")
     call |= {"workers": workers, "progress": not args.no_progress}
     runs = ks.simulate(K=K, samples=samples, **call)
 

@@ -20,7 +20,7 @@ from kselective.substrates.base import Substrate
 
 PACKAGE = Path(ks.__file__).parent
 LAYOUT = (ROOT / "book" / "layout.md").read_text(encoding="utf-8")
-FOLDERS = ["samplers", "substrates", "simulation", "theory", "scaling", "reading", "cli", "book"]
+FOLDERS = ["samplers", "theory", "substrates", "simulation", "scaling", "reading", "cli", "book"]
 
 
 def imported(path, source=None):

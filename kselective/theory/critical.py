@@ -46,7 +46,8 @@ def transitions(degrees: ArrayLike, K: Degrees) -> list[Transition]:
     """Find every transition of G(q).
 
     Where no node is removable at first but one cut edge sets off an avalanche, as on a regular
-    network of degree K + 1, the list starts with a jump at q = 0.
+    network of degree K + 1, the list starts with a jump at q = 0. Two jumps whose values of
+    1 - q differ by less than two parts in 1e9 are given as one.
 
     Parameters
     ----------
@@ -74,7 +75,7 @@ def transitions(degrees: ArrayLike, K: Degrees) -> list[Transition]:
     threshold = 1 / branching
     if process.high <= 1:
         return [Transition(1 - threshold, "continuous", 0.0, 0.0)]
-    found = list(_jumps(process))
+    found = _merged(process, sorted(_jumps(process)))
     if process.low > 1:  # A k-core is either empty or a giant.
         cuts = sorted(1 - point.q for point in found)
         starts = [0.99 * threshold, *(s * (1 + _BESIDE) for s in cuts)]
@@ -82,6 +83,20 @@ def transitions(degrees: ArrayLike, K: Degrees) -> list[Transition]:
         for start, end in zip(starts, ends, strict=True):
             found += _onsets(process, start, end) if start < end else []
     return sorted(found)
+
+
+def _merged(process: Process, jumps: list[Transition]) -> list[Transition]:
+    """Join the jumps that are too close for the process to be placed between them."""
+    for i, (first, second) in enumerate(pairwise(jumps)):
+        if second.q - first.q < 2 * _BESIDE * (1 - first.q):
+            # One of the two may never be reached, so their order does not tell which height holds.
+            before = Solution(process, min((1 - first.q) * (1 + _BESIDE), 1)).G
+            after = Solution(process, (1 - second.q) * (1 - _BESIDE)).G
+            start = min(first, second, key=lambda jump: abs(jump.G_before - before))
+            end = min(first, second, key=lambda jump: abs(jump.G_after - after))
+            both = Transition(start.q, "hybrid", start.G_before, end.G_after)
+            return _merged(process, [*jumps[:i], both, *jumps[i + 2 :]])
+    return jumps
 
 
 def _onsets(process: Process, start: float, end: float) -> list[Transition]:

@@ -65,6 +65,19 @@ def test_a_jump_at_q_zero():
     assert jump == (0, "hybrid", 1, pytest.approx(solve(regular(8), 7, 1e-9).G, abs=1e-7))
 
 
+@pytest.mark.parametrize("gap", [1e-8, 1e-9, 5e-10, 1e-12, 0, -1e-12, -5e-10, -1e-8])
+def test_two_jumps_that_meet_become_one(gap):
+    """The 3-core falls to that of the hubs, and then to nothing, until the first fall takes all."""
+    share = 0.9004392934054851 - gap / 4.923  # Of the stubs. The jumps are then ``gap`` apart.
+    degrees = np.bincount([5, 40], [share / 5, (1 - share) / 40])
+    degrees /= degrees.sum()
+    found = transitions(degrees, (1, 2))
+    assert len(found) == (2 if gap > 2e-9 else 1)
+    for point in found:
+        sides = [solve(degrees, (1, 2), point.q + step).G for step in (-2e-9, 2e-9)]
+        assert sides == pytest.approx([point.G_before, point.G_after], abs=2e-4)
+
+
 def test_a_tiny_jump_is_not_taken_for_a_tricritical_point():
     degrees = np.append(regular(3), np.zeros(len(poisson(3)) - 4)) * 1e-7 + poisson(3) * (1 - 1e-7)
     jump = transitions(degrees, 2)[0]

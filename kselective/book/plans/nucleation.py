@@ -4,27 +4,16 @@ import numpy as np
 import pandas as pd
 
 from ...substrates.planted import Planted
-from ..notebook import Job
 from .cubic import CubicJump, Fronts
 
 
 class Nucleation(Fronts):
-    """The `Fronts`, with a wider slab, tilted layers, and lattices in which nothing is planted."""
+    """The `Fronts`, with tilted layers, and with lattices in which nothing is planted."""
 
     @property
     def correction(self) -> int | None:
         """The exponent of the correction in 1 / L, if there are enough widths to fit one."""
         return 1 if len(self.sizes) >= 6 else None
-
-    def jobs(self) -> list[Job]:
-        jobs = super().jobs()
-        widest = self.settings.get("widest")
-        if widest and self.K == 3 and self.sizes == self.settings["sizes"]:
-            slab = Planted(widest["side"], 2 * widest["side"])
-            jobs.append(
-                Job(slab, self.K, np.round(1 - np.array(widest["p"]), 8), widest["samples"])
-            )
-        return jobs
 
     def simulate_tilted(self, tilt: int) -> pd.DataFrame:
         """Return fronts from a tilted layer in cubes, with their ``p`` and side ``L``."""

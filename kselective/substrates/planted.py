@@ -12,8 +12,7 @@ from ..samplers.records import Call, Rule
 from .base import Substrate
 from .periodic import MOST_SITES
 
-_FRINGE = 2  # A tilted layer takes with it, from this many layers on each side, ...
-_FRINGE_SHARE = 0.3  # ... this share of the sites.
+_FRINGE_SHARE = 0.3  # Of the sites near a tilted layer, these go with it.
 
 
 @dataclass(frozen=True)
@@ -38,8 +37,8 @@ class Planted(Substrate):
         Along how many axes the layer climbs, by one site a step: on the cubic lattice 1 gives a
         {110} plane and 2 a {111} plane. It needs ``depth == side``, to close on itself, and its
         ``unevenness`` means nothing. A smooth tilted face would drop its sites past K at once, and
-        grow a skin. So three tenths of the two layers on each side go too, the same in every
-        realization.
+        grow a skin. So three tenths of the two layers on each side go too, or of four layers above
+        three dimensions. They are the same sites in every realization.
 
     Examples
     --------
@@ -97,7 +96,8 @@ class Planted(Substrate):
         if not self.tilt:
             return columns
         heights = sum(columns // stride % self.side for stride in strides[: self.tilt])
-        offsets = np.arange(-_FRINGE, _FRINGE + 1)[:, None]
+        fringe = 2 if self.dimension <= 3 else 4  # In four dimensions, two still grow a skin.
+        offsets = np.arange(-fringe, fringe + 1)[:, None]
         layers = (heights + offsets) % self.side * area + columns
         dice = np.random.RandomState(0).random(layers.shape)  # NumPy never changes this stream.
         return layers[(offsets == 0) | (dice < _FRINGE_SHARE)]

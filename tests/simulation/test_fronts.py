@@ -39,17 +39,19 @@ def test_same_law_as_a_naive_implementation(side, depth, hole, K, q):
     naive.assert_same_law(runs[["n_swept", "ran_away", "unevenness"]], expected)
 
 
-@pytest.mark.parametrize(("dimension", "tilt"), [(2, 1), (3, 1), (3, 2), (4, 3)])
-def test_a_tilted_layer_is_a_whole_plane_with_a_ragged_fringe(dimension, tilt):
-    side = {2: 400, 3: 24, 4: 9}[dimension]
+@pytest.mark.parametrize(
+    ("dimension", "tilt", "fringe"), [(2, 1, 2), (3, 1, 2), (3, 2, 2), (4, 3, 4)]
+)
+def test_a_tilted_layer_is_a_whole_plane_with_a_ragged_fringe(dimension, tilt, fringe):
+    side = {2: 400, 3: 24, 4: 11}[dimension]
     sites = ks.Planted(side, side, dimension=dimension, tilt=tilt).sites()
     z, *others = np.unravel_index(sites, dimension * [side])
-    above = (z - sum(others[-tilt:]) + 2) % side - 2
-    shares = np.bincount(above + 2) / side ** (dimension - 1)
+    above = (z - sum(others[-tilt:]) + fringe) % side - fringe
+    shares = np.bincount(above + fringe) / side ** (dimension - 1)
     assert len(set(sites)) == len(sites)
-    assert shares[2] == 1
-    assert shares[[0, 1, 3, 4]] == pytest.approx(0.3, abs=0.07)
-    assert len(shares) == 5
+    assert shares[fringe] == 1
+    assert np.delete(shares, fringe) == pytest.approx(0.3, abs=0.07)
+    assert len(shares) == 2 * fringe + 1
 
 
 def test_a_tilted_front_has_the_law_of_a_naive_implementation():

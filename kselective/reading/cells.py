@@ -124,22 +124,15 @@ def _tabulate(lines: _Lines) -> tuple[pd.DataFrame, list[int]]:
     if not width:
         raise ValueError("no line has two numbers or more, so this is no table of measurements.")
     headers = {n: names for n, row in lines.items() if (names := _header(row, width))}
-    numeric = [n for n, row in lines.items() if _count(row) > 1 and n not in headers]
-    full = [n for n in numeric if len(lines[n]) == width] or [max(lines)]
-    above = [headers[n] for n in headers if n < full[: _PARAMETERS + 1][-1]]
-    if above:
-        header = max(reversed(above), key=roles.familiar)
-        start = min(n for n in headers if headers[n] == header) + 1
-    else:
-        start = min(full[:1] + numeric[_PARAMETERS:])
-        header = _stacked([row for n, row in lines.items() if n < start], lines[start])
+    header, start = _find_start(lines, headers, width)
 
     rows, skipped = {}, []
     for n, row in lines.items():
-        names = headers.get(n, [])
-        if n >= start and names != header and sorted(names) == sorted(header) and names:
-            raise ValueError(f"line {n} is a header with the columns in another order.")
-        if _is_comment(row) or (names and names == header):
+        if n in headers and sorted(headers[n]) == sorted(header):
+            if headers[n] != header:
+                raise ValueError(f"line {n} is a header with the columns in another order.")
+            continue
+        if _is_comment(row):
             continue
         if n >= start and _count(row):
             if _count(row[width:]) or (len(row) < width and _count(row) < count):
@@ -154,6 +147,19 @@ def _tabulate(lines: _Lines) -> tuple[pd.DataFrame, list[int]]:
     return pd.DataFrame(rows.values(), index=list(rows), columns=_distinct(names)), skipped
 
 
+def _find_start(lines: _Lines, headers: _Lines, width: int) -> tuple[list[str], int]:
+    """The header, if there is one, and the first line that may be a row."""
+    numeric = [n for n, row in lines.items() if _count(row) > 1 and n not in headers]
+    full = [n for n in numeric if len(lines[n]) == width] or [max(lines)]
+    surely_data = full[: _PARAMETERS + 1][-1]
+    above = [names for n, names in headers.items() if n < surely_data]
+    if above:
+        header = max(reversed(above), key=roles.familiar)
+        return header, min(n for n in headers if headers[n] == header) + 1
+    start = min(full[:1] + numeric[_PARAMETERS:])
+    return _stacked([row for n, row in lines.items() if n < start], lines[start]), start
+
+
 def _header(fields: list[str], width: int) -> list[str]:
     """The names of the columns, if this line can be that. It may be written as a comment."""
     names = [fields[0].lstrip("#%/! "), *fields[1:]]
@@ -162,10 +168,10 @@ def _header(fields: list[str], width: int) -> list[str]:
         names = [word for word in words if word not in ("+-", "+/-", "±")]
     filled = [name for name in names if name]
     numbers = [name for name in filled if _NUMBER.fullmatch(name)]
-    if len(names) != width or len(set(filled)) < max(2, width / 2) or "=" in filled[0]:
+    if len(names) != width or len(set(filled)) <= width / 2 or "=" in filled[0]:
         return []
-    if _is_comment(fields) and not roles.familiar(names):
-        return []
+    if _is_comment(fields) and "".join(names).isalpha() and not roles.familiar(names):
+        return []  # A title.
     if is_index(filled) and len(filled) > 2:  # What pandas writes over unnamed columns.
         return [""] * width
     # Numbers may head a column for each size, and then they rise.

@@ -128,6 +128,11 @@ def test_repeated_counts_are_added_up():
         assert set(found.table.trials) == {7000} and found.names["value"] == "errors / shots"
 
 
+def test_a_header_of_three_lines_over_one_quantity():
+    runs = pd.concat(TRUE.assign(m=TRUE.m + sign * TRUE.dm) for sign in (1, -1))
+    assert_right(read(runs.groupby(["L", "T"])[["m"]].agg(["mean", "sem"]).to_csv()))
+
+
 def test_an_error_in_brackets():
     rows = [f"{L} {T} {m:.4f}({dm * 1e4:.0f})" for L, T, m, dm in TRUE.itertuples(index=False)]
     assert_right(read("\n".join(["L T m", *rows])), TRUE.round(4))
@@ -138,6 +143,7 @@ REFUSED = [
     (csv("L T m chi"), None, "no standard error of m.*columns 'L,T,m,chi'"),
     (csv("L T m phase=dm"), None, "no standard error of m"),
     (csv("L T m Delta=dm"), None, "no standard error of m"),
+    ("# " + csv("LL=L kappa=T U4=m chi=dm"), None, "no standard error of U4"),
     (csv("L T m var"), None, "no standard error of m"),
     (csv("L T m std"), None, "no standard error of m"),
     (csv("L T m rel_err=std"), None, "no standard error of m"),

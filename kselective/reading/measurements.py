@@ -136,13 +136,13 @@ def _check_repeats(table: pd.DataFrame, cells: pd.DataFrame, names: dict[str, st
                 recipes.LOAD,
                 f"table = table[table[{name!r}] == table[{name!r}][0]]  # Or choose another.",
             )
-    if "hits" not in table or table.duplicated(keep=False).all():
-        size, x = table.loc[repeated.idxmax(), ["size", "control"]]
-        same = table.index[(table["size"] == size) & (table.control == x)]
-        raise UnclearError(
-            f"{same[0]} and {same[1]} both have the size {size:g} and the control value {x:g}. "
-            "Each point needs one row, unless the rows are separate counts."
-        )
+    size, x = table.loc[repeated.idxmax(), ["size", "control"]]
+    same = table.index[(table["size"] == size) & (table.control == x)]
+    cause = f"{same[0]} and {same[1]} both have the size {size:g} and the control value {x:g}."
+    if table.duplicated(keep=False).all():
+        raise ValueError(f"{cause} Every row has a copy: delete those.")
+    if "hits" not in table:
+        recipes.refuse_repeated(cause, list(names.values()))
 
 
 def _from_counts(

@@ -102,6 +102,18 @@ def refuse_sizeless(table: pd.DataFrame) -> NoReturn:
     )
 
 
+def refuse_repeated(cause: str, names: list[str]) -> NoReturn:
+    """Refuse a table with several means at a point."""
+    refuse(
+        f"{cause} Are they independent runs, with the columns {', '.join(names)}?",
+        LOAD,
+        f"table = table[{names}].drop_duplicates()",
+        NAME_THEM,
+        'how = {"value": "mean", "error": lambda each: (each**2).sum() ** 0.5 / len(each)}',
+        'table = table.groupby(["size", "control"]).agg(how).reset_index()',
+    )
+
+
 def refuse_errorless(cause: str, table: pd.DataFrame, point: list[str], value: str) -> NoReturn:
     """Refuse a table with no standard errors. Repeated rows give them by their scatter."""
     steps = [

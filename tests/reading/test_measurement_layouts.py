@@ -365,6 +365,12 @@ def test_the_advice_for_realizations_works():
     assert_right(follow_advice("my.csv", "each were a realization")[1])
 
 
+def test_the_advice_for_repeated_means_works():
+    twice = [TRUE[:2].assign(m=TRUE.m + shift, dm=TRUE.dm * 2**0.5) for shift in (0.01, -0.01)]
+    pd.concat([*twice, TRUE[2:]]).to_csv("my.csv", index=False)
+    assert_right(follow_advice("my.csv", "line 2 and line 4 both have")[1])
+
+
 def test_two_experiments_are_not_added_up():
     Path("my.csv").write_text(sinter(("matching", COUNTS), ("union_find", AGAIN)))
     assert_right(follow_advice("my.csv", "differ in decoder")[1])

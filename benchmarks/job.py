@@ -69,6 +69,12 @@ def time_core(library: str, n: int = 10**6, z: int = 8) -> float:
     return seconds
 
 
+def stages(*arguments: object) -> str:
+    from stages import time_stages
+
+    return ",".join(map(str, time_stages(*arguments)))
+
+
 def sweep(*arguments: str) -> str:
     from kselective.cli import main
 
@@ -85,4 +91,5 @@ if __name__ == "__main__":
         for options in jit._OPTIONS, jit._LEAN:
             options.pop(version.removeprefix("without "), None)
     jobs = {"simulate": time_simulate, "core": time_core, "first sweep": sweep, "sweep": sweep}
+    jobs["stages"] = stages
     print(jobs[kind](*arguments))

@@ -1,7 +1,7 @@
 """Time the library beside plain C and other libraries. Use an idle machine.
 
 Every measurement is a fresh process, so that its peak memory is its own. The contestants take
-turns, round after round, and the median round counts.
+turns, round after round, and the median round counts. Slow jobs run only in the first round.
 """
 
 import argparse
@@ -21,6 +21,7 @@ from pathlib import Path
 from tables import DEGREES, TABLES, Job, Result, Table
 
 HERE = Path(__file__).resolve().parent
+SLOW = 5  # Seconds.
 
 
 def prepare(folder: Path) -> None:
@@ -60,8 +61,10 @@ def measure(job: Job, folder: Path) -> Result:
     if status:
         raise SystemExit(f"{job} failed")
     last = output.split()[-1]
-    seconds = time.perf_counter() - start if last == "all" else float(last)
-    return Result(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+    seconds, *parts = (
+        [time.perf_counter() - start] if last == "all" else map(float, last.split(","))
+    )
+    return Result(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024), *parts)
 
 
 def warm_up(jobs: list[Job], folder: Path) -> None:
@@ -113,11 +116,16 @@ def main() -> None:
         folder = Path(name)
         prepare(folder)
         warm_up(list(runs), folder)
+        jobs = sorted(runs, key=lambda job: str(job.arguments))  # Rivals run together.
         for turn in range(args.rounds):
-            print(f"Round {turn + 1} of {args.rounds}", file=sys.stderr)
-            for job in sorted(runs, key=lambda job: str(job.arguments)):  # Rivals run together.
-                if turn == 0 or job.arguments[:2] != ("cubic", 1000):
-                    runs[job].append(measure(job, folder))
+            print(f"Round {turn + 1} of {args.rounds}: {len(jobs)} jobs", file=sys.stderr)
+            for job in list(jobs):
+                start = time.perf_counter()
+                runs[job].append(measure(job, folder))
+                if (
+                    time.perf_counter() - start > SLOW or job.kind == "stages"
+                ):  # They repeat within.
+                    jobs.remove(job)
     results = {
         job: Result(*map(statistics.median, zip(*done, strict=True))) for job, done in runs.items()
     }

@@ -14,6 +14,8 @@ class Job(NamedTuple):
 class Result(NamedTuple):
     seconds: float
     peak_bytes: float
+    cutting: float = 0  # The parts of the seconds, where they are timed apart.
+    removing: float = 0
 
 
 class Table(NamedTuple):
@@ -58,6 +60,16 @@ def in_c(job: Job, samples: int) -> tuple[Job, Job]:
     return job, Job("c", (*job.arguments[:4], samples))
 
 
+def in_stages(job: Job) -> tuple[Job]:
+    """A tenth of the samples will do, since each stage is timed five times."""
+    return (Job("stages", (*job.arguments[:4], job.arguments[4] // 10)),)
+
+
+def shares(run: Result) -> list[str]:
+    parts = run.cutting, run.removing, run.seconds - run.cutting - run.removing
+    return [f"{1e9 * run.seconds:.1f}", *(f"{part / run.seconds:.0%}" for part in parts)]
+
+
 LATTICES = {
     "K = 4, p = 0.346525": (CONTINUOUS, 100),
     "K = 3, p = 0.86832": (JUMP, 150),
@@ -84,6 +96,11 @@ RACES = {
     "ER, N = 1e7, tricritical-like": in_c(simulate(TRICRITICAL, 1e7, 400), 1),
     "ER, N = 1e7, continuous": in_c(simulate(ER_CONTINUOUS, 1e7, 200), 1),
 }
+STAGES = {
+    "Cubic, L = 10, K = 4": simulate(CONTINUOUS, 10, 50_000),
+    "Cubic, L = 10, K = 3": simulate(JUMP, 10, 50_000),
+    "Cubic, L = 100, K = 3 (collapses)": simulate(COLLAPSE, 100, 20),
+} | {name: job for name, (job, _) in RACES.items() if job.arguments[0] not in ("er", *DEGREES)}
 NETWORKS = {
     "1e7": simulate(TRICRITICAL, 1e7, 400),
     "1e10": simulate(TRICRITICAL, 1e10, 20),
@@ -122,6 +139,11 @@ TABLES = {
             *(f"{run.seconds * k:.1f}" for run, k in zip(runs, (1e6, 1e3, 1), strict=True)),
             f"{runs[-1].peak_bytes / 1e9:.2f}",
         ],
+    ),
+    "stages": Table(
+        "work | ns a site | cutting | removing | measuring",
+        {name: in_stages(job) for name, job in STAGES.items()},
+        shares,
     ),
     "sweeps": Table(
         "`kselective sweep` on | seconds",

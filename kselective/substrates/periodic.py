@@ -63,7 +63,8 @@ class Lattice(Substrate):
         return self.n_nodes * (queued + (1 if self.dimension <= 3 else 3))
 
     def seconds(self, rule: Rule, q: float) -> float:
-        per_site = (3e-9 + 6e-8 * self._candidates(rule, q)) * self._neighbours / 6
+        removed = max(self._candidates(rule, q), 0.12)  # A few can topple it.
+        per_site = (3e-9 + 6e-8 * removed) * self._neighbours / 6
         return self.n_nodes * per_site * (2 if self.n_nodes > 3e7 else 1)
 
     def sample(self, q: float, call: Call) -> None:

@@ -6,9 +6,9 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..checks import Degrees
+from ..degrees import Distribution
 from .process import Process, prepare
 from .rates import FINE, ROUGH, integrate
 from .roots import all_roots, grid, root
@@ -42,7 +42,7 @@ class Transition(NamedTuple):
     G_after: float
 
 
-def transitions(degrees: ArrayLike, K: Degrees) -> list[Transition]:
+def transitions(degrees: Distribution, K: Degrees) -> list[Transition]:
     """Find every transition of G(q).
 
     Where no node is removable at first but one cut edge sets off an avalanche, as on a regular

@@ -3,9 +3,12 @@
 import math
 import re
 
+import igraph
+import nbformat
 import pytest
-from running import VERDICT, notebook_path, rerun
+from running import VERDICT, notebook_path, outputs, rerun
 
+import kselective as ks
 from kselective.book import kernel, notebook, plans, read_results
 
 PLANE = {"nu": 8 / 3, "beta": 5 / 36, "gamma": 43 / 18}
@@ -36,12 +39,36 @@ def test_the_largest_lattice_has_points_on_both_sides_of_the_threshold(run, latt
 def test_a_steep_transition_in_two_dimensions_is_no_jump_even_at_small_sizes(run):
     plan = plans.CubicJump(run, 2, sizes=[12, 16, 24, 32], lattice="square")
     with pytest.raises(kernel.Stop, match=r"near \$p = 0\.(89|90).*That transition is continuous"):
-        plan.jobs()
+        plan.locate()
 
 
 def test_a_lattice_that_any_cut_destroys_has_no_transition(run):
     with pytest.raises(kernel.Stop, match="no transition to measure"):
         plans.CubicJump(run, 3, lattice="square").jobs()
+
+
+def test_an_open_cube_collapses_with_no_bond_cut():
+    open_cube = igraph.Graph.Lattice([24] * 3, circular=False)
+    assert ks.simulate(open_cube, 3, 0, samples=4).G.mean() == pytest.approx(0.3, abs=0.04)
+    assert ks.simulate(ks.CubicLattice(24), 3, 0).G.item() == 1
+
+
+def test_small_sizes_also_keep_the_holes_cheap_and_count_no_lattice_twice(run):
+    book = notebook.Run("book", 0, None, None, {})
+    counted = plans.CubicJump(book, 3, sizes=[6, 8, 10, 12], samples=2).count_holes()
+    assert set(counted.N) == {12**3}
+    assert counted.groupby("p").size().tolist() == [16] * 4
+
+
+@pytest.mark.thorough
+def test_nothing_from_a_doubtful_critical_point_is_printed_bare(run):
+    rerun(notebook_path("fig7_cubic_continuous"), preset="quick", K=1, lattice="square")
+    assert set(read_results("out.ipynb").status) == {"doubtful"}
+    cells = nbformat.read("out.ipynb", 4).cells
+    shown = [out.get("text", "") for cell in cells for out in cell.get("outputs", [])]
+    shown += outputs("out.ipynb", "text/markdown")
+    assert re.findall(r"\d\(\d+\)(?![(†])", "".join(shown)) == []
+    assert "d_f = " in "".join(shown)
 
 
 @pytest.mark.thorough

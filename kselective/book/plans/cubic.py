@@ -259,7 +259,7 @@ class CubicJump(_OnLattice):
         None is larger, or has more realizations, than those of `simulate` at the centre.
         """
         window = self.locate()
-        jobs = {}
+        jobs: dict[tuple[int, float], Job] = {}
         for planned in self.settings["holes"]:
             side = min(self.side_like(planned["side"]), self.sizes[-1])
             most = np.interp(side, self.sizes, self.samples) * window["weights"][-1]
@@ -267,9 +267,9 @@ class CubicJump(_OnLattice):
             q = round(max(1 - window["centre"] - planned["above"], 0), 8)
             jobs[side, q] = Job(Holes(self.substrate(side)), self.K, q, samples)
         frames = self.run.fetch(jobs.values())
-        for job, frame in zip(jobs.values(), frames, strict=True):
-            frame["N"] = job.substrate.n_nodes
-            frame["p"] = round(1 - job.q, 8)
+        for (side, q), frame in zip(jobs, frames, strict=True):
+            frame["N"] = side**self.dimension
+            frame["p"] = round(1 - q, 8)
         return pd.concat(frames, ignore_index=True)
 
 

@@ -6,7 +6,7 @@ permissions:
 env:
   LIBRARY_TESTS: >-
     kselective tests/samplers tests/substrates tests/simulation tests/theory tests/scaling
-    tests/reading tests/book tests/cli
+    tests/reading tests/book tests/cli tests/project/test_writing.py
   MPLBACKEND: Agg # Windows and macOS would otherwise start a window system for each figure.
 jobs:
   # The library's tests and one notebook, on the newest Python and on other systems.
@@ -17,7 +17,7 @@ jobs:
         include:
           - { os: ubuntu-latest, python: "3.15" }
           - { os: macos-latest, python: "3.13" }
-          - { os: windows-latest, python: "3.13" }
+          - { os: windows-latest, python: "3.12" }
     runs-on: ${{ matrix.os }}
     timeout-minutes: 30
     defaults:

@@ -1,8 +1,10 @@
 """The pages that take any degrees."""
 
 import re
+from pathlib import Path
 
 import networkx as nx
+import pandas as pd
 import papermill
 import pytest
 from running import VERDICT, notebook_path, outputs, rerun
@@ -46,3 +48,20 @@ def test_the_degrees_explain_the_whole_valley_of_a_random_network():
     found = read_results("out.ipynb").set_index("name").loc[["rise", "rise_from_degrees"]]
     assert found.value.min() > 0.2
     assert abs(found.value.diff().iloc[1]) < 4 * (found.error**2).sum() ** 0.5
+
+
+@pytest.mark.thorough
+def test_a_doubtful_exponent_is_marked_wherever_it_shows():
+    """Three sizes leave none to drop, so every exponent is in doubt although its fit passes."""
+    given = {"degrees": {5: 0.5, 6: 0.5}, "sizes": "1e4, 3e4, 1e5", "export": "figures"}
+    text = rerun(notebook_path("fig5_er_hybrid"), preset="quick", workers=1, **given)
+    found = read_results("out.ipynb").set_index("name")
+    jump = ks.theory.transitions([0, 0, 0, 0, 0, 0.5, 0.5], 3)[0]
+    assert found.value["z_c"] == pytest.approx(5.5 * (1 - jump.q))
+    assert "stopped" not in set(found.status) and not re.search(VERDICT, text)
+    for name in "beta", "gamma", "nu", "nu_prime":
+        assert found.status[name] == found.status[f"paper.{name}"] == "doubtful"
+    printed = re.search(r"beta = (\S+), gamma = (\S+), nu = (\S+), nu' = (\S+)", text).groups()
+    titles = pd.concat(map(pd.read_csv, Path("figures").glob("*.csv"))).title.dropna().unique()
+    with_errors = [title for title in titles if re.search(r"\d\(\d", title)]
+    assert len(with_errors) == 4 and all("†" in shown for shown in [*printed, *with_errors])

@@ -168,8 +168,10 @@ def _from_counts(
     points = table.groupby(["size", "control"])
     share = points.hits.transform("sum") / points.trials.transform("sum")
     variance = table.trials * share * (1 - share)
-    chi2 = ((table.hits - share * table.trials) ** 2 / variance)[variance > 0].sum()
-    if stats.chi2.sf(chi2, len(table) - len(points)) < 1e-6:
+    misses = (table.hits - share * table.trials) ** 2 / variance
+    repeated = points.hits.transform("size") > 1
+    misses = misses[repeated & (variance > 5)]  # A chi-square needs many hits.
+    if stats.chi2.sf(misses.sum(), len(misses)) < 1e-6:
         raise UnclearError("the rows of a point differ too much to be counts of one experiment.")
     table = points.sum().reset_index()
     table["value"] = table.hits / table.trials

@@ -128,6 +128,12 @@ def test_repeated_counts_are_added_up():
         assert set(found.table.trials) == {7000} and found.names["value"] == "errors / shots"
 
 
+def test_a_batch_of_one_shot_may_fail():
+    rare = COUNTS.assign(shots=10**7)
+    both = pd.concat([rare, rare[:1].assign(shots=1, errors=1)])
+    assert_right(read(sinter(("matching", both))), shares(both))
+
+
 def test_a_header_of_three_lines_over_one_quantity():
     runs = pd.concat(TRUE.assign(m=TRUE.m + sign * TRUE.dm) for sign in (1, -1))
     assert_right(read(runs.groupby(["L", "T"])[["m"]].agg(["mean", "sem"]).to_csv()))

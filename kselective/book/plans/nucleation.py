@@ -36,5 +36,5 @@ class Nucleation(Fronts):
         jump = CubicJump(self.run, self.K)
         runs = jump.simulate()
         runs["L"] = np.cbrt(runs.N).round().astype(int)
-        runs["large"] = runs.L >= min(100, jump.sizes[-4])
+        runs["large"] = runs["L"] >= min(100, jump.sizes[-4])
         return runs

@@ -17,16 +17,16 @@ from nbformat import NotebookNode
 
 from kselective.simulation.limits import available_cores
 
-# These start first, so that no core is left with a long page at the end.
+# These start first, so that no core is left with a long page, or a chain of pages, at the end.
 SLOWEST = [
     "beyond_fronts",
     "beyond_dimensions",
+    "beyond_exponents",
     "scaling_lab",
     "appendix_polymer",
     "fig8_cubic_discontinuous",
     "beyond_phase_diagram",
     "beyond_remarks",
-    "beyond_exponents",
     "fig5_er_hybrid",
     "fig7_cubic_continuous",
     "fig2_valley_and_hill",

@@ -144,6 +144,12 @@ def test_a_page_is_read_however_the_call_is_written(call, waits, tools, pages, t
     assert tools.cache.page_keys(pages, tmp_path)[table] != before
 
 
+def test_the_pages_of_the_book_can_be_put_in_order(tools):
+    paths = sorted(ROOT.glob("notebooks/*.ipynb"))
+    assert sorted(tools.cache.page_keys(paths, ROOT)) == paths
+    assert {*tools.runner.SLOWEST, *tools.cache.WRITES} <= {path.stem for path in paths}
+
+
 def test_only_notebooks_read_other_pages():
     """The build would not see a call inside the library."""
     current = [path for path in ROOT.glob("kselective/**/*.py") if "legacy" not in path.parts]

@@ -56,7 +56,7 @@ def _share(tried: pd.DataFrame) -> str:
     counted = tried[tried["status"] == "counted"]
     if counted.empty:
         return ", ".join(tried["status"].unique())
-    largest = counted["shift"].abs().max()
+    largest = counted["share"].max()
     return f"{largest:.2g}" if largest else "none"
 
 

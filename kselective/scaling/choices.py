@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import fdtrc
 
-from .doubt import FEWEST_FREEDOM, FLAT_LEVEL, LEVEL, OUTLIER, SEARCH_LEVEL, chance
+from .doubt import CLEAR, FEWEST_FREEDOM, FLAT_LEVEL, LEVEL, OUTLIER, SEARCH_LEVEL, chance
 from .estimate import Estimate, NotEnoughData, draws_of
 from .master import MasterCurve, Points, fit_master
 from .search import rough_collapse
 
-_NARROWER = 0.7  # The share of the points that a narrower window keeps.
+NARROWER = 0.7  # The share of the points that a narrower window keeps.
 
 
 class Problem:
@@ -23,16 +23,33 @@ class Problem:
         self.free = np.array([one is None for one in given])
 
     def choose(self, may_drop: bool, window: float | None, correction: Any) -> MasterCurve:
-        """Find an accepted fit that gives up few points, or else the least bad one."""
+        """Return the fit to report, or raise `NotEnoughData` if no transition shows."""
         self._require_variation()
+        best = self._search(may_drop, window, correction)
+        try:
+            self._require_clear(best)
+        except NotEnoughData:
+            if correction != "auto" or best.correction is None:
+                raise
+            # With few sizes a correction can blur a transition that is plain to see without it.
+            best = self._search(may_drop, window, None)
+            self._require_clear(best)
+        return best
+
+    def _search(self, may_drop: bool, window: float | None, correction: Any) -> MasterCurve:
+        """Find an accepted fit that gives up few points, or else the least bad one."""
         path = [self._first_fit(window or np.inf, correction)]
+        mended: list[MasterCurve] = []
         while path[-1].chance < SEARCH_LEVEL and len(path) < 20:
-            fits = self._without_outlier(path[-1])
-            fits = fits or self._with_fewer_points(path[-1], may_drop, window is None)
+            mended = mended or self._without_outlier(path[-1])
+            fits = self._with_fewer_points(path[-1], may_drop, window is None)
             if not fits:
                 break
             path.append(min(fits, key=_reduced_chi2))
         best = max(path, key=lambda fit: (fit.chance, -_reduced_chi2(fit)))
+        # One point is to blame if leaving it out does as well as giving up half of them.
+        if mended and (best.chance < LEVEL or best.dof < mended[0].dof / 2):
+            return min(mended, key=_reduced_chi2)
         # Where the errors are too small throughout, a narrow window passes only by luck.
         for fit in path:
             if fit.dof >= 3 * best.dof and _scatters_alike(fit, best):
@@ -54,18 +71,6 @@ class Problem:
         correction = "free" if master.free[-2] else master.correction
         return self._fit(self._trusted(master), **choices | {"correction": correction} | changes)
 
-    def alternatives(self, master: MasterCurve) -> dict[str, list[Any]]:
-        """Return the other choices, from which the systematic errors come."""
-        omega = master.correction or _natural_correction(master.parameters)
-        others: dict[str, list[Any]] = {
-            "sizes": [master.sizes[1:].tolist()],
-            "window": [self._narrower(master, share) for share in (_NARROWER, _NARROWER**2)],
-            "correction": [omega / 2, 2 * omega if master.correction else omega],
-        }
-        if master.correction and master.sizes.size == 3:  # A correction needs them all.
-            del others["sizes"]
-        return others
-
     def results(self, master: MasterCurve) -> list[Estimate]:
         """Return every parameter of a fit as an estimate."""
         given = list(self.given)
@@ -79,7 +84,7 @@ class Problem:
         size, x = self.points.size[master.outlier], self.points.x[master.outlier]
         reason = (
             f"One point spoils the fit, at the size {size:.10g} and the control value {x:.10g}. "
-            "This result is without it: check that point, and mend or remove it."
+            "This result is without it: check that point, or add others round it."
         )
         return [one.reject_if(free, reason) for one, free in zip(found, master.free, strict=True)]
 
@@ -88,7 +93,7 @@ class Problem:
     ) -> list[MasterCurve]:
         steps: list[dict[str, Any]] = []
         if may_narrow:
-            steps.append({"window": self._narrower(master, _NARROWER)})
+            steps.append({"window": self.narrower(master, NARROWER)})
         if may_drop and master.sizes.size > 3:
             steps.append({"sizes": master.sizes[1:]})
         return self._try(master, steps)
@@ -98,7 +103,7 @@ class Problem:
         squares = master.pulls() ** 2
         worst = np.argsort(-squares)[:3]  # The spline bends towards it, so its neighbours miss too.
         excess = squares.sum() - master.dof
-        if master.outlier is not None or squares[worst].sum() < max(excess / 2, OUTLIER**2):
+        if squares[worst].sum() < max(excess / 2, OUTLIER**2):
             return []
         same_curve = np.diff(self.points.size[master.used]) == 0
         inner = np.r_[False, same_curve] & np.r_[same_curve, False]
@@ -121,7 +126,7 @@ class Problem:
         # Large corrections mislead a search among all sizes, and noise one among the two largest.
         for largest in (sizes.size, 2):
             start = rough_collapse(self.points, values, self.free, largest)
-            omegas = [_natural_correction(start), None] if correction == "auto" else [correction]
+            omegas = [natural_correction(start), None] if correction == "auto" else [correction]
             for omega in omegas:
                 try:
                     self._require_sharpening(start)
@@ -137,7 +142,7 @@ class Problem:
             best, self._start = fits[-1]
         if correction == "auto" and best.correction and best.chance >= LEVEL:
             with suppress(NotEnoughData):
-                omega = _natural_correction(best.parameters)
+                omega = natural_correction(best.parameters)
                 return self._sound(self.refit(best, correction=omega))
         return best
 
@@ -151,20 +156,20 @@ class Problem:
         start, free = start.copy(), self.free.copy()
         free[-2] = correction == "free"
         if free[-2]:
-            start[-2] = start[-2] or _natural_correction(start)
+            start[-2] = start[-2] or natural_correction(start)
         else:
             start[-2] = correction or 0
         return fit_master(self.points, start, free, **choices)
 
     def _sound(self, fit: MasterCurve) -> MasterCurve:
         if fit.chance >= LEVEL:  # A rejected fit can be far off, and still lead to a good one.
-            self.require_transition(fit.parameters)
+            self._require_transition(fit.parameters)
         return fit
 
     def _trusted(self, master: MasterCurve) -> NDArray:
         return master.parameters if master.chance >= LEVEL else self._start
 
-    def _narrower(self, master: MasterCurve, share: float) -> float:
+    def narrower(self, master: MasterCurve, share: float) -> float:
         """Return the window that keeps at most about this share of a fit's points."""
         centre, a = self._trusted(master)[:2]
         u = (self.points.x - centre) * self.points.size**a
@@ -188,8 +193,14 @@ class Problem:
         if parameters[1] * np.ptp(self.points.logs) < 0.02:
             raise NotEnoughData("No transition in this range: the curves do not sharpen with size.")
 
-    def require_transition(self, parameters: NDArray) -> None:
-        """Raise `NotEnoughData` unless the curves sharpen round a centre within their range."""
+    def _require_clear(self, master: MasterCurve) -> None:
+        self._require_transition(master.parameters)
+        a = self.results(master)[1]
+        if a.value < CLEAR * a.error:
+            message = f"No transition shows in this range: x_exponent is {a}. {a.reason}"
+            raise NotEnoughData(message.strip())
+
+    def _require_transition(self, parameters: NDArray) -> None:
         self._require_sharpening(parameters)
         low, high = self.points.x.min(), self.points.x.max()
         margin = (high - low) / 20
@@ -200,7 +211,7 @@ class Problem:
             )
 
 
-def _natural_correction(parameters: NDArray) -> float:
+def natural_correction(parameters: NDArray) -> float:
     """A scaling field that is not linear in x gives a correction whose exponent is a."""
     return float(f"{parameters[1]:.2g}")
 

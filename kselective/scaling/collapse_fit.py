@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from .choices import Problem
+from .collapse_errors import vary_collapse
 from .curves import Curves
-from .estimate import Estimate, NotEnoughData
+from .estimate import Estimate
 from .master import MasterCurve, Points
-from .systematics import Results, vary
+from .systematics import Results
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -178,27 +179,25 @@ def fit_collapse(
     if isinstance(correction, Estimate):
         correction = correction.value
     master = problem.choose(sizes is None, window, correction)
-    problem.require_transition(master.parameters)
     labels = ["y_exponent" if single else f"y_exponent[{name}]" for name in observables]
 
-    def analyse(**changes: Any) -> dict[str, Estimate]:
-        centre, a, *heights, omega, _ = problem.results(problem.refit(master, **changes))
-        named = {"centre": centre, "x_exponent": a, **dict(zip(labels, heights, strict=True))}
-        if correction == "free" and "correction" not in changes:
-            named["correction"] = omega
-        named["nu"] = 1 / a
+    def read(fit: MasterCurve) -> dict[str, Estimate]:
+        centre, a, *heights, omega, _ = problem.results(fit)
+        named = {"centre": centre, "x_exponent": a, "nu": 1 / a}
         for label, b in zip(labels, heights, strict=True):
+            named[label] = b
             if b.error:
                 named[f"{label} * nu"] = b / a
+        if correction == "free":
+            named["correction"] = omega
         return named
 
-    results = vary(analyse, **problem.alternatives(master)) if systematic else None
-    found = analyse() if results is None else results
-    a = found["x_exponent"]
-    if a.value < 3 * a.error:
-        raise NotEnoughData(
-            f"No transition shows in this range: x_exponent is {a}. {a.reason}".strip()
-        )
+    results = vary_collapse(problem, master, read) if systematic else None
+    found = read(master) if results is None else results
+    found["nu"] = 1 / found["x_exponent"]  # With the systematic error that arithmetic gives it.
+    for label in labels:
+        if found[label].error:
+            found[f"{label} * nu"] = found[label] * found["nu"]
     heights = {name: found[label] for name, label in zip(observables, labels, strict=True)}
     return CollapseFit(
         centre=found["centre"],

@@ -25,6 +25,7 @@ CHAIN_LEVEL = 1e-6  # Rows are correlated. The test is made at every point of ev
 CLEAR = 3  # An exponent is not zero.
 ROOT_RISE = 2.5  # A curve rises through its root, and is not just noise round zero.
 PEAK_FALL = 2  # A curve falls on either side of its peak.
+NOISE = 2  # A shift counts, of a variant that `fit_collapse` has chosen by itself.
 OUTLIER = 4  # A point is wrong. Chance does that to one point in 16,000.
 
 # Amounts of data.
@@ -32,6 +33,10 @@ FEWEST = 8  # Realizations. With fewer the bootstrap means nothing.
 FEWEST_FREEDOM = 10  # Degrees of freedom that a search must leave. Any model passes with fewer.
 CHAIN_TIMES = 50  # Correlation times in a Markov chain, for its own estimate of that time to hold.
 FAILED_REPLICAS = 0.1  # The share that may give no number, without much narrowing the error.
+
+# The most, as a share, by which a correction that the data do not show is taken to move 1 / nu.
+# Close sizes would allow any amount, but a term that moved it further would be no correction.
+UNSEEN = 0.25
 
 
 def chance(chi2: float, dof: int) -> float:
@@ -61,16 +66,18 @@ def status(variant: "Estimate | None", result: "Estimate") -> str:
     return "rejected" if variant.rejected and not result.rejected else "counted"
 
 
-def checked(result: "Estimate", untried: Mapping[str, Sequence[str]], cause: str) -> "Estimate":
+def checked(
+    result: "Estimate", untried: Mapping[str, Sequence[str]], moved: bool, cause: str
+) -> "Estimate":
     """Reject a result if a choice of method is ``untried``: none of its variants has counted.
 
     ``untried`` has the `status` of those variants, by choice. The data may rightly exclude one
-    option, such as "no correction", as long as another choice has checked the result.
+    option, such as "no correction", as long as another choice has ``moved`` the result.
     """
     if not untried or not np.any(result.total_error):
         return result
     statuses = [status for choice in untried.values() for status in choice]
-    if statuses == ["rejected"] and np.all(result.systematic > 0):
+    if statuses == ["rejected"] and moved:
         return result
     return result.reject(
         "Its systematic error may miss a drift with size, as every other option of "

@@ -146,11 +146,13 @@ class MasterCurve:
         return misses / self.points.errors[self.used]
 
     def misses_at_random(self) -> bool:
-        """Tell whether neighbours miss independently, as noise does and a wrong curve does not."""
-        pulls, points = self.pulls(), self.points
-        same_curve = np.diff(points.size[self.used]) == 0
+        """Tell whether the misses look like noise: alike throughout, and no arcs among them."""
+        pulls = self.pulls()
+        same_curve = np.diff(self.points.size[self.used]) == 0
         products = (pulls[1:] * pulls[:-1])[same_curve]
-        return bool(products.sum() < 2 * np.linalg.norm(products))
+        arcs = products.sum() > 2 * np.linalg.norm(products)
+        even = np.mean(np.abs(pulls)) > 0.74 * np.sqrt(np.mean(pulls**2))  # It is 0.80 for noise.
+        return bool(even and not arcs)
 
     def optimize(self, free: NDArray[np.bool_]) -> None:
         """Move the free parameters to the least chi-square, with these points and knots."""

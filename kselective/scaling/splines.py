@@ -24,17 +24,23 @@ def solve(design: _Array, data: _Array) -> _Array:
 
 
 def resolution(u: _Array, size: _Array) -> int:
-    """Count the places that single sizes tell apart, along the finest grid at each ``u``.
+    """Count the places that the points tell apart, up to 200.
 
-    A spline with more coefficients could wiggle between the points of different sizes. It would
-    then hide the very misses that a collapse is judged by, and give errors that are too small.
+    Points of different sizes are at one place if they are much closer than those of a single size.
+    A spline with more coefficients could wiggle between them. It would then hide the very misses
+    that a collapse is judged by, and give errors that are too small.
     """
     edges = np.unique(u)
-    steps = np.zeros(edges.size - 1)
+    steps = np.zeros(edges.size - 1)  # Each gap, in steps of the finest grid there.
     for one in np.unique(size):
         own = u[size == one]
         steps = np.maximum(steps, np.diff(np.interp(edges, own, np.arange(own.size))))
-    return int(steps.sum() + 1.5)
+    positions = np.r_[0, np.where(steps > 0, steps, 1).cumsum()]
+    places, index = 0, 0
+    while index < positions.size and places < 200:
+        places += 1
+        index = int(np.searchsorted(positions, positions[index] + 0.2))
+    return places
 
 
 def split(knots: _Array, u: _Array, size: _Array, squares: _Array, most: int) -> _Array:

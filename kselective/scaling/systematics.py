@@ -4,16 +4,13 @@ import copy
 import inspect
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Real
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from . import doubt
 from .estimate import Estimate, with_shifts
-
-# For each choice, what its options made of one result. None stands for a failure.
-_Options: TypeAlias = dict[str, list[Estimate | None]]
 
 
 class Variant(NamedTuple):
@@ -36,6 +33,7 @@ class Results(dict[str, Estimate]):
 
     variants: list[Variant]
     _usual: Mapping[str, Estimate]  # As the analysis gave them, before any doubt of ours.
+    _weights: list[float]
 
     def table(self) -> pd.DataFrame:
         """List what every variant made of every result.
@@ -43,22 +41,24 @@ class Results(dict[str, Estimate]):
         Returns
         -------
         pandas.DataFrame
-            The columns are name, choice, option, estimate, shift, status and reason. The status is
-            "counted", "rejected" or "failed". Only the first adds to the systematic error.
+            The columns are name, choice, option, estimate, shift, status, reason and share. The
+            status is "counted", "rejected" or "failed". Only the first has a share, which is as
+            much of its shift as goes into the systematic error.
         """
         rows = []
-        outcome: list[Any]
         for name, result in self._usual.items():
-            for choice, option, found, failure in self.variants:
-                other = found.get(name)
+            for variant, weight in zip(self.variants, self._weights, strict=True):
+                other = variant.results.get(name)
                 status = doubt.status(other, result)
                 if other is None:
-                    outcome = [None, np.nan, status, failure or f"It gives no {name}."]
+                    shift, reason = np.nan, variant.failure or f"It gives no {name}."
                 else:
-                    outcome = [other, other.value - result.value, status, other.reason]
-                rows.append([name, choice, option, *outcome])
-        columns = ["name", "choice", "option", "estimate", "shift", "status", "reason"]
-        return pd.DataFrame(rows, columns=columns, dtype=object).astype({"shift": float})
+                    shift, reason = other.value - result.value, other.reason
+                share = weight * abs(shift) if status == "counted" else np.nan
+                rows.append([name, *variant[:2], other, shift, status, reason, share])
+        columns = ["name", "choice", "option", "estimate", "shift", "status", "reason", "share"]
+        table = pd.DataFrame(rows, columns=columns, dtype=object)
+        return table.astype({"shift": float, "share": float})
 
     def untried(self, name: str) -> list[str]:
         """Name the choices that a result's systematic error misses: no variant of theirs counted.
@@ -73,7 +73,7 @@ class Results(dict[str, Estimate]):
         list of str
             The names of those choices.
         """
-        return sorted(_untried(self._usual[name], _options(self.variants, name)))
+        return sorted(_untried(name, self._usual[name], self.variants))
 
     def reject_if(self, condition: object, reason: str, *names: str) -> "Results":
         """Return these results, rejected if a condition of your own holds.
@@ -144,45 +144,40 @@ def try_choices(
     return variants
 
 
-def gather(usual: Mapping[str, Estimate], variants: list[Variant]) -> Results:
-    """Give each result the shifts of its variants, and the doubt of an untried choice."""
+def gather(
+    usual: Mapping[str, Estimate], variants: list[Variant], weights: list[float] | None = None
+) -> Results:
+    """Give each result the shifts of its variants, and the doubt of an untried choice.
+
+    ``weights`` has the share of each variant's shifts that counts, by default all.
+    """
     results = Results()
     results.variants = variants
     results._usual = usual
+    results._weights = weights or [1.0] * len(variants)
     analysis = object()  # The choices of another analysis are other choices.
     for name, result in usual.items():
-        options = _options(variants, name)
-        untried = _untried(result, options)
+        shifts: dict[tuple[object, int], float] = {}
+        moved = False
+        for number, variant in enumerate(variants):
+            if doubt.status(variant.results.get(name), result) == "counted":
+                shift = variant.results[name].value - result.value
+                shifts[(analysis, variant.choice), number] = results._weights[number] * shift
+                moved = moved or shift != 0
+        untried = _untried(name, result, variants)
         failures = [one.failure for one in variants if one.choice in untried and one.failure]
         cause = failures[0] if failures else "Add sizes or samples."
-        results[name] = doubt.checked(_shifted(result, options, analysis), untried, cause)
+        results[name] = doubt.checked(with_shifts(result, shifts), untried, moved, cause)
     return results
 
 
-def _options(variants: list[Variant], name: str) -> _Options:
-    options: _Options = {}
-    for variant in variants:
-        options.setdefault(variant.choice, []).append(variant.results.get(name))
-    return options
-
-
-def _untried(result: Estimate, options: _Options) -> dict[str, list[str]]:
+def _untried(name: str, result: Estimate, variants: list[Variant]) -> dict[str, list[str]]:
     """The choices with no variant that counts, and what became of their variants."""
-    untried = {}
-    for choice, others in options.items():
-        statuses = [doubt.status(other, result) for other in others]
-        if "counted" not in statuses:
-            untried[choice] = statuses
-    return untried
-
-
-def _shifted(result: Estimate, options: _Options, analysis: object) -> Estimate:
-    shifts: dict[tuple[object, int], float] = {}
-    for choice, others in options.items():
-        for number, other in enumerate(others):
-            if other is not None and doubt.status(other, result) == "counted":
-                shifts[(analysis, choice), number] = other.value - result.value
-    return with_shifts(result, shifts)
+    statuses: dict[str, list[str]] = {}
+    for variant in variants:
+        status = doubt.status(variant.results.get(name), result)
+        statuses.setdefault(variant.choice, []).append(status)
+    return {choice: found for choice, found in statuses.items() if "counted" not in found}
 
 
 def _try_options(
@@ -245,7 +240,7 @@ def with_systematic(result: Estimate, *changes: Iterable[Estimate]) -> Estimate:
     >>> with_systematic(Estimate(2.5, 0.02), fewer_sizes, corrected)
     2.50(2)(5)
     """
-    listed = [list(others) for others in changes]
-    options: _Options = {f"choice {n}": [*others] for n, others in enumerate(listed, 1) if others}
-    shifted = _shifted(result, options, object())
-    return doubt.checked(shifted, _untried(result, options), "Add sizes or samples.")
+    variants = []
+    for number, others in enumerate(changes, 1):
+        variants += [Variant(f"choice {number}", None, {"": other}) for other in others]
+    return gather({"": result}, variants)[""]

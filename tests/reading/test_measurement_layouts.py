@@ -63,7 +63,7 @@ def elsewhere(tmp_path, monkeypatch):
 
 
 def read(text, columns=None):
-    Path("my.csv").write_text(text, "utf-8")
+    Path("my.csv").write_text(text, encoding="utf-8")
     return measurements.read("my.csv", columns)
 
 
@@ -189,7 +189,9 @@ def save_by_size(name, columns="T m dm", top="", **options):
     for i, L in enumerate([5, 9, 13]):
         file = Path(name.format(L=L, N=L * L, i=i + 1, odd=7919 * L % 1000))
         file.parent.mkdir(exist_ok=True, parents=True)
-        file.write_text("\n".join([top.format(L=L, header=header), *lines[5 * i : 5 * i + 5]]))
+        file.write_text(
+            "\n".join([top.format(L=L, header=header), *lines[5 * i : 5 * i + 5]]), encoding="utf-8"
+        )
 
 
 @pytest.mark.parametrize(
@@ -235,14 +237,14 @@ def test_a_job_number_is_not_taken_for_the_size():
 
 def test_a_file_for_each_point():
     for d, p, shots, errors in COUNTS.itertuples(index=False):
-        Path(f"d{d}_p{p}.csv").write_text(f"shots,errors\n{shots},{errors}\n")
+        Path(f"d{d}_p{p}.csv").write_text(f"shots,errors\n{shots},{errors}\n", encoding="utf-8")
     assert_right(measurements.read("*.csv"))
 
 
 def test_a_lone_plus_minus_has_no_number_and_the_row_says_so():
     for L, rows in TRUE.groupby("L"):
         lines = [f"{T} -nan +- -nan {m} +- {dm}\n" for _, T, m, dm in rows.itertuples(index=False)]
-        Path(f"L{L}.dat").write_text("".join(lines))
+        Path(f"L{L}.dat").write_text("".join(lines), encoding="utf-8")
     found = measurements.read("L*.dat", (1, 4, 5))
     assert_right(found)
     assert found.row.startswith("[1] 0.08, [2] -nan, [3] -nan, [4] 0.")
@@ -269,7 +271,7 @@ def test_a_stray_or_damaged_file_is_named():
         "0.1 0.2 0.01 4": "L7.dat has other columns than L13.dat",
         "": "L7.dat: no line has",
     }.items():
-        Path("L7.dat").write_text(text)
+        Path("L7.dat").write_text(text, encoding="utf-8")
         with pytest.raises(ValueError, match=cause):
             measurements.read("L*.dat")
 
@@ -299,8 +301,16 @@ OTHER_FILES = [
     ("JSON", "a.json", lambda path: TRUE.to_json(path, orient="records", indent=1)),
     ("JSON", "a.json", lambda path: TRUE.to_json(path, orient="records", lines=True)),
     ("JSON", "a.json", lambda path: TRUE.to_json(path, orient="split")),
-    ("JSON", "a.json", lambda path: Path(path).write_text(json.dumps(TRUE.to_dict("list")))),
-    ("JSON", "a.json", lambda path: Path(path).write_text(json.dumps(BY_SIZE, indent=1))),
+    (
+        "JSON",
+        "a.json",
+        lambda path: Path(path).write_text(json.dumps(TRUE.to_dict("list")), encoding="utf-8"),
+    ),
+    (
+        "JSON",
+        "a.json",
+        lambda path: Path(path).write_text(json.dumps(BY_SIZE, indent=1), encoding="utf-8"),
+    ),
     ("Parquet", "a.parquet", TRUE.to_parquet),
     ("pickle", "a.pkl", TRUE.to_pickle),
     ("NumPy", "a.npy", lambda path: np.save(path, TRUE)),
@@ -354,13 +364,13 @@ def test_the_advice_for_hdf5_works():
     ],
 )
 def test_the_advice_for_a_table_with_no_errors_works(text, cause, columns):
-    Path("my.csv").write_text(text)
+    Path("my.csv").write_text(text, encoding="utf-8")
     assert_right(follow_advice("my.csv", cause, columns)[1], roles=ROLES[:3])
 
 
 @pytest.mark.parametrize("text", [csv("T m dm"), WIDE.m.to_csv(header=False)])
 def test_the_advice_for_a_table_with_no_sizes_works(text):
-    Path("my.csv").write_text(text)
+    Path("my.csv").write_text(text, encoding="utf-8")
     found = follow_advice("my.csv", "it holds no sizes")[1]
     assert_right(found, TRUE.iloc[:, 1:], ["control", "value"])
 
@@ -378,7 +388,7 @@ def test_the_advice_for_repeated_means_works():
 
 
 def test_two_experiments_are_not_added_up():
-    Path("my.csv").write_text(sinter(("matching", COUNTS), ("union_find", AGAIN)))
+    Path("my.csv").write_text(sinter(("matching", COUNTS), ("union_find", AGAIN)), encoding="utf-8")
     assert_right(follow_advice("my.csv", "differ in decoder")[1])
     pd.concat(TRUE.assign(m=TRUE.m * J, J=J) for J in (1, 2)).to_csv("my.csv", index=False)
     assert_right(follow_advice("my.csv", "differ in J")[1])

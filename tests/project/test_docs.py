@@ -67,3 +67,9 @@ def test_those_are_the_numbers_that_latex_gives():
         numbers += [f"({letter}{n + 1})" for n in range(count)]
     assert numbers == EQUATIONS
     assert text.count(r"\caption{") == len(FIGURES)
+
+
+def test_the_page_of_an_equation_names_it():
+    for first, page in re.findall(r"(?m)^\| (\(A?\d+\)).*?\]\(\.\./(\S+?)[#)]", PAGES["paper.md"]):
+        text = (ROOT / page).read_text(encoding="utf-8")
+        assert re.search(rf"Eqs?\.[^.]*{re.escape(first)}", text), (first, page)

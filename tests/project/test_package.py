@@ -1,5 +1,6 @@
 """The built wheel, installed outside the checkout where nothing may be written."""
 
+import hashlib
 import os
 import re
 import shutil
@@ -9,6 +10,8 @@ from pathlib import Path
 
 import platformdirs
 import pytest
+
+from kselective.samplers import leaps
 
 ROOT = Path(__file__).parents[2]
 KERNELS = os.environ.get(
@@ -51,11 +54,25 @@ def run(installed, tmp_path):
     return run
 
 
-def test_the_readme_example(run, installed):
+def lend_kernels(installed, cache):
+    """Spare the installed copy a compilation. numba names a folder after its source's place."""
+    ours = Path(leaps.sample_histograms.stats.cache_path)
+    place = hashlib.sha1(os.fsencode(installed / "kselective" / "samplers")).hexdigest()
+    theirs = cache / ours.parent.name / f"samplers_{place}"
+    theirs.mkdir(parents=True)
+    for file in ours.glob("*.nb[ci]"):
+        shutil.copy(file, theirs)
+    return str(cache)
+
+
+def test_the_readme_example(run, installed, tmp_path):
+    """The test of the command compiles its sampler afresh, so this one need not."""
+    kernels = lend_kernels(installed, tmp_path / "kernels")
     example = re.search(
         r"(?s)```python\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8")
     )[1]
-    printed = run(sys.executable, "-c", f"{example}\nprint(ks.__file__)").splitlines()
+    script = f"{example}\nprint(ks.__file__)"
+    printed = run(sys.executable, "-c", script, NUMBA_CACHE_DIR=kernels).splitlines()
     assert printed[:-1] == re.findall(r"print\(.*  # (.*)", example)
     assert Path(printed[-1]).is_relative_to(installed)
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
@@ -23,7 +24,7 @@ def by_size(sizes: Iterable[float]) -> dict[int, int]:
     if len(shown) < 2:
         shown = every
     styles = {n: (round(np.log10(n)) - 5) % 10 for n in shown}
-    if len(set(styles.values())) < len(shown):
+    if len({to_hex(f"C{index}") for index in styles.values()}) < len(shown):  # Colours repeat.
         styles = {n: index for index, n in enumerate(shown)}
     return styles
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ... import theory
 from ...checks import Degrees, degree_range
+from ...degrees import Distribution
 from ...scaling import Results
 from ...substrates.configuration import ConfigurationModel
 from ...substrates.er import ErdosRenyi
@@ -38,7 +39,7 @@ class _OnRandomNetworks(Plan):
         K: Degrees,
         sizes: Sequence[int] | None = None,
         samples: int | Sequence[int] | None = None,
-        degrees: Any = None,
+        degrees: str | Distribution | None = None,
     ) -> None:
         self.degrees = degrees
         super().__init__(run, K, sizes, samples)

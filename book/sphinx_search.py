@@ -31,7 +31,7 @@ def plain(formula: str) -> str:
     text = re.sub(r"\\[dt]?frac{((?:[^{}]|{[^{}]*})*)}{((?:[^{}]|{[^{}]*})*)}", r"(\1)/(\2)", text)
     text = re.sub(r"(\^|\\sqrt){([^{}]{2,})}", r"\1(\2)", text)
     text = re.sub(r"\\([A-Za-z]+)", symbol, text)
-    return re.sub(r"\\[,;!]|[\\{}]", "", text)
+    return re.sub(r"\\[,;!]|[\\{}]|(?<=⟨) ", "", text)
 
 
 def is_left_out(node: nodes.Element) -> bool:

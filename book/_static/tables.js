@@ -1,12 +1,14 @@
 // On a phone, a table that is too wide gets several lines to a row, and each value its own heading.
 addEventListener("load", async () => {
   await window.MathJax?.startup?.promise; // The headings are copied with their mathematics.
-  const COLUMNS = 3;
 
   function addHeadings(table) {
     const headings = [...table.tHead.rows[0].cells];
     // The first cell has a line to itself. The second takes up the slack, so the last line is full.
-    const slack = (COLUMNS - ((headings.length - 1) % COLUMNS)) % COLUMNS;
+    const values = headings.length - 1;
+    const columns = values === 2 || values === 4 ? 2 : 3;
+    const slack = (columns - (values % columns)) % columns;
+    table.style.setProperty("--columns", columns);
     table.style.setProperty("--span", 1 + slack);
     for (const cell of table.querySelectorAll("tbody td")) {
       const blank = !cell.textContent.trim() && !cell.querySelector(".math");

@@ -149,7 +149,8 @@ def test_page(name, page, book_url):
     assert page.locator(".own-result").count() == ("beyond_" in name)
     assert page.evaluate(BROKEN_NUMBERS) == []
 
-    page.evaluate("document.querySelectorAll('details.solution').forEach(e => e.open = true)")
+    folds = page.locator("details.solution, .tag_checks details")
+    folds.evaluate_all("all => all.forEach(one => one.open = true)")
     page.set_viewport_size(PHONE)
     page.wait_for_function(f"() => ({OVERFLOW})() <= 1", timeout=5000)
     fitted = "table, .fitted, .number, div.math > mjx-container"

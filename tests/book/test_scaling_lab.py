@@ -52,7 +52,7 @@ def test_the_saved_page_ends_at_the_known_values():
 
 def test_the_pages_model_against_a_count_by_hand():
     source = next(cell.source for cell in code_cells(LAB) if "def measure" in cell.source)
-    page = {"np": np, "seed": 0}
+    page = {"np": np, "ndimage": ndimage, "seed": 0}
     exec(source, page)
     lattices = np.reshape(list(itertools.product([0, 1], repeat=4)), (16, 2, 2))
     G, spans = np.transpose([page["measure"](ndimage.label(one)[0]) for one in lattices])

@@ -58,8 +58,7 @@ class Problem:
         if correction == "auto" and best.correction is not None:
             with suppress(NotEnoughData):
                 plain = self._sound(self.refit(best, correction=None))
-                gain = chance(plain.chi2 - best.chi2, max(plain.dof - best.dof, 1))
-                if min(gain, plain.chance) >= SEARCH_LEVEL:
+                if plain.chance >= SEARCH_LEVEL and not gains(best, plain):
                     return plain
         return best
 
@@ -214,6 +213,11 @@ class Problem:
 def natural_correction(parameters: NDArray) -> float:
     """A scaling field that is not linear in x gives a correction whose exponent is a."""
     return float(f"{parameters[1]:.2g}")
+
+
+def gains(richer: MasterCurve, plain: MasterCurve) -> bool:
+    """Tell whether further terms lower the chi-square by more than chance would."""
+    return chance(plain.chi2 - richer.chi2, max(plain.dof - richer.dof, 1)) < SEARCH_LEVEL
 
 
 def _reduced_chi2(fit: MasterCurve) -> float:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .choices import NARROWER, Problem, natural_correction
+from .choices import NARROWER, Problem, gains, natural_correction
 from .doubt import CLEAR, NOISE, UNSEEN
 from .estimate import REPLICAS, Estimate, with_shifts
 from .master import MasterCurve
@@ -21,14 +21,26 @@ def vary_collapse(
 ) -> Results:
     """Give a fit's parameters their systematic errors. ``read`` returns those of a fit by name."""
 
+    unseen = []  # Corrections that bring no gain. Their shifts are noise, however far they stray.
+
     def analyse(**changes: Any) -> dict[str, Estimate]:
-        return read(problem.refit(master, **changes))
+        if master.correction and len(changes.get("sizes", ())) == 2:
+            return read(_two_largest(problem, master))
+        fit = problem.refit(master, **changes)
+        if master.correction is None and "correction" in changes and not gains(fit, master):
+            unseen.append(changes["correction"])
+        return read(fit)
 
     usual = analyse()
     variants = _variants(analyse, problem, master, usual)
-    weights = None  # Where points had to be given up, a bias is known to be near.
-    if master.window == np.inf and master.sizes.size == np.unique(problem.points.size).size:
-        weights = [_beyond_noise(usual, variant.results) for variant in variants]
+    # Where points had to be given up, a bias is known to be near, and the shifts count in full.
+    whole = master.window == np.inf and master.sizes.size == np.unique(problem.points.size).size
+    weights = []
+    for variant in variants:
+        if variant.choice == "correction" and variant.option in unseen:
+            weights.append(0.0)
+        else:
+            weights.append(_beyond_noise(usual, variant.results) if whole else 1.0)
     results = gather(usual, variants, weights)
 
     # A correction that the data do not show may still be there, as large as they would overlook.
@@ -47,9 +59,7 @@ def _variants(
     def attempt(**choices: list[Any]) -> list[Variant]:
         return try_choices(analyse, (), choices)
 
-    variants = []
-    if master.sizes.size > 3 or master.correction is None:  # A correction needs three.
-        variants += attempt(sizes=[master.sizes[1:].tolist()])
+    variants = attempt(sizes=[master.sizes[1:].tolist()])
 
     windows = [problem.narrower(master, share) for share in (NARROWER, NARROWER**2)]
     narrower = attempt(window=windows)
@@ -66,6 +76,13 @@ def _variants(
     if all(not one.results or one.results["centre"].rejected for one in others):
         others += attempt(correction=["free"])  # Precise data may allow only those in between.
     return variants + others
+
+
+def _two_largest(problem: Problem, master: MasterCurve) -> MasterCurve:
+    """The one check of three sizes with a correction: what the largest two give without it."""
+    fit = problem.refit(master, sizes=master.sizes[1:], correction=None)
+    fit.chi2 = fit.dof  # Two sizes cannot carry the correction, so their misfit excludes nothing.
+    return fit
 
 
 def _with_correction(master: MasterCurve) -> MasterCurve:
@@ -97,8 +114,8 @@ def _with_noise_of(results: Results, other: Mapping[str, Estimate]) -> dict[str,
     """Add the noise of a variant's shifts as errors, along each of its independent directions."""
     differences = _differences(results, other)
     noise = np.array([draws[1:] - draws[1:].mean() for draws in differences.values()])
-    if "x_exponent" in differences:
-        noise *= min(1, UNSEEN * results["x_exponent"].value / differences["x_exponent"].std())
+    spread = float(np.std(differences.get("x_exponent", 0))) / results["x_exponent"].value
+    noise *= UNSEEN / max(spread, UNSEEN)
     directions = np.linalg.qr(noise.T, mode="r").T / np.sqrt(REPLICAS)
     keys = [(object(), 0) for _ in directions]
     return {

@@ -81,8 +81,8 @@ class CollapseFit:
                 own = (kind == i) & (size == n)
                 style = {"color": f"C{j}", "marker": "osD^v<>p"[j % 8], "ms": 3.5, "ls": "none"}
                 top.errorbar(u[own], height[own], (errors * scale)[own], label=f"{n:.10g}", **style)
-                top.plot(u[own], (fitted * scale)[own], color=f"C{j}", linewidth=0.7)
-                bottom.plot(u[own], pulls[own], **style)
+                top.plot(u[own], (fitted * scale)[own], f"C{j}", lw=0.7, label=f"_fit, {n:.10g}")
+                bottom.plot(u[own], pulls[own], label=f"_{n:.10g}", **style)
             top.set_ylabel(f"{self._names[i]} $N^{{-b}}$")
             bottom.axhline(0, color="k", linewidth=0.7)
             bottom.set(xlabel="$(x - x_c)\\,N^a$", ylabel="miss / error")

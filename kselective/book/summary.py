@@ -29,8 +29,12 @@ def describe(record: Record, variants: pd.DataFrame | None = None, table: bool =
     for name, result in record.results.items():
         row = {"quantity": labels[name], "result": str(result)}
         if variants is not None and result.error:
-            for choice, tried in variants[variants["name"] == name].groupby("choice", sort=False):
-                row[f"shift with {choice.replace('_', ' ')}"] = _share(tried)
+            tried = variants[variants["name"] == name]
+            for choice, options in tried.groupby("choice", sort=False):
+                row[f"shift with {choice.replace('_', ' ')}"] = _share(options)
+            rest = result.systematic**2 - (tried.groupby("choice")["share"].max() ** 2).sum()
+            if rest > result.systematic**2 / 10:  # Such as a correction that the data do not show.
+                row["from elsewhere"] = f"{rest**0.5:.2g}"
         rows.append(row)
 
     notes = doubts(record)

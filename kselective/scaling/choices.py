@@ -41,7 +41,8 @@ class Problem:
         path = [self._first_fit(window or np.inf, correction)]
         mended: list[MasterCurve] = []
         while path[-1].chance < SEARCH_LEVEL and len(path) < 20:
-            mended = mended or self._without_outlier(path[-1])
+            if window is None and not mended:  # A caller who names the points gets them all.
+                mended = self._without_outlier(path[-1])
             fits = self._with_fewer_points(path[-1], may_drop, window is None)
             if not fits:
                 break

@@ -116,7 +116,7 @@ def _with_noise_of(results: Results, other: Mapping[str, Estimate]) -> dict[str,
     noise = np.array([draws[1:] - draws[1:].mean() for draws in differences.values()])
     spread = float(np.std(differences.get("x_exponent", 0))) / results["x_exponent"].value
     noise *= UNSEEN / max(spread, UNSEEN)
-    directions = np.linalg.qr(noise.T, mode="r").T / np.sqrt(REPLICAS)
+    directions = np.linalg.qr(noise.T).R.T / np.sqrt(REPLICAS)
     keys = [(object(), 0) for _ in directions]
     return {
         name: with_shifts(results[name], dict(zip(keys, shifts, strict=True)))

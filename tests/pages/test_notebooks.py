@@ -91,7 +91,7 @@ def test_a_curve_scaled_by_five_percent_fails():
 def test_a_change_to_the_drawing_code_fails_and_names_its_panels():
     source = inspect.getsource(figures.power_law)
     source = source.replace('xscale="log", yscale="log", xlabel="$N$"', 'xlabel="$L$"')
-    source = source.replace("= {fit.exponent}$", "= {2 * fit.exponent}$")
+    source = source.replace("= {shown}$", "= {2 * shown}$")
 
     def redefine(cell):
         if "setup" in cell.metadata.get("tags", ()):

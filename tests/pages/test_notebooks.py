@@ -101,7 +101,7 @@ def test_a_change_to_the_drawing_code_fails_and_names_its_panels():
         check_saved_outputs(changed_copy("fig4_er_continuous.ipynb", redefine))
     report = str(failure.value)
     assert all(f"Fig. 4, panel ({letter}) changed" in report for letter in "abc"), report
-    for line in "x axis: $L$, linear", "y axis: $G(z_c)$, linear", r"\beta/\bar\nu = -0.66":
+    for line in "x axis: $L$, linear", "y axis: $G(z_c)$, linear", r"\beta = 1.9":
         assert re.search(rf"\+ Fig. 4, panel \(b\) .*{re.escape(line)}", report), line
 
 

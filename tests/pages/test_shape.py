@@ -34,6 +34,10 @@ def accesses(node):
             yield "writes", node.name
     elif isinstance(node, ast.Name):
         yield "reads" if isinstance(node.ctx, ast.Load) else "writes", node.id
+    elif isinstance(node, ast.ExceptHandler):
+        yield "writes", node.name
+        for part in node.body:
+            yield from accesses(part)
     elif isinstance(node, ast.Assign):
         for part in node.value, *node.targets:
             yield from accesses(part)
@@ -49,7 +53,7 @@ def hidden_inputs(cells):
     """The names that a visible cell reads, and that a folded one was the last to write."""
     folded, found = set(), set()
     for source, tags in cells:
-        is_folded = any(tag.startswith("hide-") for tag in tags)
+        is_folded = any(tag.startswith("hide-") for tag in tags) and "setup" not in tags
         for access, name in accesses(ast.parse(source)):
             if access == "writes":
                 folded = folded | {name} if is_folded else folded - {name}

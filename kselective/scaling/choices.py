@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import fdtrc
 
-from .doubt import CLEAR, FEWEST_FREEDOM, FLAT_LEVEL, LEVEL, OUTLIER, SEARCH_LEVEL, chance
+from .doubt import CLEAR, FEWEST_FREEDOM, FLAT_LEVEL, LEVEL, OUTLIER, RUNAWAY, SEARCH_LEVEL, chance
 from .estimate import Estimate, NotEnoughData, draws_of
 from .master import MasterCurve, Points, fit_master
 from .search import rough_collapse
@@ -21,6 +21,7 @@ class Problem:
     def __init__(self, points: Points, given: list[Any]) -> None:
         self.points, self.given = points, given
         self.free = np.array([one is None for one in given])
+        self._steepest = np.inf  # The largest x exponent that a correction may lead to.
 
     def choose(self, may_drop: bool, window: float | None, correction: Any) -> MasterCurve:
         """Return the fit to report, or raise `NotEnoughData` if no transition shows."""
@@ -122,10 +123,14 @@ class Problem:
         """Fit all the sizes from two starts, and keep the better start for later fits."""
         sizes = np.unique(self.points.size)
         values = np.array([0.0 if one is None else draws_of(one)[0] for one in self.given])
-        fits, failures = [], []
         # Large corrections mislead a search among all sizes, and noise one among the two largest.
-        for largest in (sizes.size, 2):
-            start = rough_collapse(self.points, values, self.free, largest)
+        starts = [
+            rough_collapse(self.points, values, self.free, count) for count in (sizes.size, 2)
+        ]
+        if correction == "auto":
+            self._steepest = RUNAWAY * max(start[1] for start in starts)
+        fits, failures = [], []
+        for start in starts:
             omegas = [natural_correction(start), None] if correction == "auto" else [correction]
             for omega in omegas:
                 try:
@@ -162,6 +167,8 @@ class Problem:
         return fit_master(self.points, start, free, **choices)
 
     def _sound(self, fit: MasterCurve) -> MasterCurve:
+        if fit.correction and fit.parameters[1] > self._steepest:
+            raise NotEnoughData("The correction has taken the place of the leading term.")
         if fit.chance >= LEVEL:  # A rejected fit can be far off, and still lead to a good one.
             self._require_transition(fit.parameters)
         return fit

@@ -21,14 +21,15 @@ def vary_collapse(
 ) -> Results:
     """Give a fit's parameters their systematic errors. ``read`` returns those of a fit by name."""
 
-    unseen = []  # Corrections that bring no gain. Their shifts are noise, however far they stray.
+    strays = []  # Corrections that bring no gain, and yet move a too far to be corrections.
 
     def analyse(**changes: Any) -> dict[str, Estimate]:
         if master.correction and len(changes.get("sizes", ())) == 2:
             return read(_two_largest(problem, master))
         fit = problem.refit(master, **changes)
-        if master.correction is None and "correction" in changes and not gains(fit, master):
-            unseen.append(changes["correction"])
+        unseen = fit.correction and not master.correction and not gains(fit, master)
+        if unseen and abs(fit.parameters[1] / master.parameters[1] - 1) > UNSEEN:
+            strays.append(fit.correction)
         return read(fit)
 
     usual = analyse()
@@ -37,7 +38,7 @@ def vary_collapse(
     whole = master.window == np.inf and master.sizes.size == np.unique(problem.points.size).size
     weights = []
     for variant in variants:
-        if variant.choice == "correction" and variant.option in unseen:
+        if variant.choice == "correction" and variant.option in strays:
             weights.append(0.0)
         else:
             weights.append(_beyond_noise(usual, variant.results) if whole else 1.0)

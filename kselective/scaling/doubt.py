@@ -37,6 +37,8 @@ FAILED_REPLICAS = 0.1  # The share that may give no number, without much narrowi
 # The most, as a share, by which a correction that the data do not show is taken to move 1 / nu.
 # Close sizes would allow any amount, but a term that moved it further would be no correction.
 UNSEEN = 0.25
+# The factor by which a correction may raise 1 / nu. Beyond it, each size gets a curve of its own.
+RUNAWAY = 2
 
 
 def chance(chi2: float, dof: int) -> float:

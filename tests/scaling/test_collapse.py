@@ -86,7 +86,7 @@ def test_two_total_errors_cover_the_truth_nine_times_in_ten():
     print(results.groupby(["grid", "correction"]).covered.mean().unstack().round(2))
     print(results.groupby("name").agg({"covered": ["mean", "size"], "pull": "max"}))
     assert (results.name == "centre").sum() >= 0.85 * len(cases)
-    assert results.covered.mean() >= 0.9
+    assert results.covered.mean() >= 0.9 and results.pull.max() < 5
 
 
 @pytest.mark.skipif(not SHARED.exists(), reason="other people's tables are not in ../shared")

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 import kselective as ks
+from kselective.substrates.holes import Holes
 from kselective.substrates.lattices import DIMENSIONS, LATTICES, side_for
 
 DATA = Path(__file__).parent
@@ -55,6 +56,8 @@ def arguments(row: Any) -> dict[str, Any]:
         substrate = ks.ErdosRenyi(row.n_nodes, row.z, explicit=row.sampler == "graph")
     elif row.substrate in LATTICES:
         substrate = LATTICES[row.substrate](side_for(row.n_nodes, DIMENSIONS[row.substrate]))
+    elif row.substrate == "cubic_holes":
+        substrate = Holes(ks.CubicLattice(side_for(row.n_nodes, 3)))
     elif planted := re.fullmatch(r"planted(?:(\d)d)?(?:_tilt(\d))?", row.substrate):
         dimension = int(planted[1] or 3)
         tilt = int(planted[2] or 0)

@@ -78,10 +78,13 @@ class CollapseFit:
         figure, axes = plt.subplots(2, columns, squeeze=False, layout="constrained", **layout)
         for i, (top, bottom) in enumerate(axes.T):
             for j, n in enumerate(self.sizes):
+                colour = plt.colormaps["viridis"](0.85 * j / (len(self.sizes) - 1))
                 own = (kind == i) & (size == n)
-                style = {"color": f"C{j}", "marker": "osD^v<>p"[j % 8], "ms": 3.5, "ls": "none"}
+                style = {"color": colour, "marker": "osD^v<>p"[j % 8], "ms": 3.5, "ls": "none"}
                 top.errorbar(u[own], height[own], (errors * scale)[own], label=f"{n:.10g}", **style)
-                top.plot(u[own], (fitted * scale)[own], f"C{j}", lw=0.7, label=f"_fit, {n:.10g}")
+                top.plot(
+                    u[own], (fitted * scale)[own], color=colour, lw=0.7, label=f"_fit, {n:.10g}"
+                )
                 bottom.plot(u[own], pulls[own], label=f"_{n:.10g}", **style)
             top.set_ylabel(f"{self._names[i]} $N^{{-b}}$")
             bottom.axhline(0, color="k", linewidth=0.7)

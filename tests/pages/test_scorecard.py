@@ -22,7 +22,7 @@ TO_CITE = [
     ("beyond_exponents", "tricritical_gamma tricritical_nu", ["fig6_er_tricritical", TABLE_I]),
     ("fig7_cubic_continuous", "p_c beta gamma nu", [TABLE_II]),
     ("beyond_fronts", "p_f", ["fig8_cubic_discontinuous", TABLE_II]),
-    ("fig8_cubic_discontinuous", "G_above", []),
+    ("fig8_cubic_discontinuous", "height", []),
     ("fig3_substrates", "rise.er rise.cubic rise.condmat", []),
 ]
 
@@ -87,4 +87,5 @@ def test_the_plain_answers_rest_on_these_verdicts():
         "cubic_discontinuous.gamma",
         "cubic_discontinuous.chi_diverges",
         "limit.jump_nu",
+        "limit.jump_height",
     }

@@ -147,9 +147,10 @@ def test_a_notebook_runs_unchanged(path, tmp_path):
 
 
 def assert_numbers_are_as_released(page, found):
-    """Each is within a fiftieth of its error, or of its own size if it is an error."""
-    released = pd.read_csv(HERE / "45c475e" / "results.csv", index_col="name")
-    released = released[released.page == page]
+    """Each is within a fiftieth of its error, unless corrections.csv says why it has moved."""
+    released = pd.read_csv(HERE / "45c475e" / "results.csv", index_col=["page", "name"])
+    released.update(pd.read_csv(HERE / "45c475e" / "corrections.csv", index_col=["page", "name"]))
+    released = released.loc[page]
     found = found.set_index("name")
     assert list(found.index) == list(released.index)
     for name, before in released.iterrows():

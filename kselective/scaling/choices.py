@@ -141,7 +141,7 @@ class Problem:
                 except NotEnoughData as failure:
                     failures.append(failure)
         if not fits:
-            raise failures[0]
+            raise failures[len(omegas) - 1]  # That of the simplest fit from the first start.
         best, self._start = fits[0]
         if _reduced_chi2(fits[-1][0]) < 0.9 * _reduced_chi2(best):
             best, self._start = fits[-1]

@@ -20,7 +20,6 @@ def vary_collapse(
     problem: Problem, master: MasterCurve, read: Callable[[MasterCurve], dict[str, Estimate]]
 ) -> Results:
     """Give a fit's parameters their systematic errors. ``read`` returns those of a fit by name."""
-
     strays = []  # Corrections that bring no gain, and yet move a too far to be corrections.
 
     def analyse(**changes: Any) -> dict[str, Estimate]:
@@ -93,7 +92,8 @@ def _with_correction(master: MasterCurve) -> MasterCurve:
     wider = MasterCurve(
         master.points, parameters, master.sizes.tolist(), master.window, master.outlier
     )
-    wider.free = master.free
+    wider.free = master.free.copy()
+    wider.free[1] = True  # Even if a is known, its freedom tells how large the correction has got.
     return wider
 
 
@@ -115,7 +115,8 @@ def _with_noise_of(results: Results, other: Mapping[str, Estimate]) -> dict[str,
     """Add the noise of a variant's shifts as errors, along each of its independent directions."""
     differences = _differences(results, other)
     noise = np.array([draws[1:] - draws[1:].mean() for draws in differences.values()])
-    spread = float(np.std(differences.get("x_exponent", 0))) / results["x_exponent"].value
+    a = results["x_exponent"]
+    spread = np.std(other["x_exponent"].draws - a.draws) / a.value
     noise *= UNSEEN / max(spread, UNSEEN)
     directions = np.linalg.qr(noise.T).R.T / np.sqrt(REPLICAS)
     keys = [(object(), 0) for _ in directions]

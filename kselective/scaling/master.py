@@ -16,7 +16,7 @@ from scipy import sparse
 from scipy.optimize import approx_fprime, least_squares
 
 from .curves import Curves
-from .doubt import CLEAR, chance, tested
+from .doubt import CLEAR, LEVEL, chance, tested
 from .estimate import REPLICAS, Estimate, NotEnoughData, draws_of, independent
 from .splines import basis, resolution, solve, split
 from .tables import MOST_POINTS
@@ -201,7 +201,7 @@ class MasterCurve:
 
         results = list(given)
         failure = "The curves do not collapse, or their errors are too small"
-        if self.misses_at_random():
+        if self.chance < LEVEL and self.misses_at_random():
             factor = np.sqrt(self.chi2 / self.dof)
             failure += f". It seems to be the errors, by a factor of {factor:.1f} throughout"
         for i, steps in zip(np.flatnonzero(self.free).tolist(), response, strict=True):

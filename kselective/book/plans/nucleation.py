@@ -17,11 +17,13 @@ class Nucleation(Fronts):
 
     def simulate_tilted(self, tilt: int) -> pd.DataFrame:
         """Return fronts from a tilted layer in cubes, with their ``p`` and side ``L``."""
-        centre, window = self.locate()["centre"], self.locate()["tilted"]
+        centre = self.locate()["centre"]
+        window = self.locate()["tilted"]
+        offsets = np.array(window["offsets"][str(tilt)])
         tilted = self.settings["tilted"]
         frames = []
         for side, samples in zip(tilted["sides"], tilted["samples"], strict=True):
-            p = centre + window["width"] * np.array(window["offsets"]) * side ** -window["decay"]
+            p = centre + window["width"] * offsets * side ** -window["decay"]
             runs = self.run.simulate(
                 Planted(side, side, tilt=tilt), self.K, (1 - p).round(8), samples
             )

@@ -17,14 +17,14 @@ _SIZE = rf"{_LENGTH}|(name )?([dn]|(n|num)? ?(nodes|sites|spins|qubits))"
 _CONTROL = r"(name )?([pqtghjkx]|temp.*|beta|noise.*|per|(p )?phys.*|p ?err(or)?)"
 _TRIALS = r"(n|num|total)? ?(shots?|trials?|samples?|runs|reps|iter.*|total)|n run"
 _HITS = r"(n|num|logical|[xz]| )*(err(or)?s|fail(s|ed|ures?)?|succ.*|hits|span.*|err(or)? count)"
-_SHARE = r".*(rate|prob|frac|fail|succ|span).*|ler|p ?l|p ?log.*"
+_SHARE = r".*(rate|prob|frac|fail|succ|span).*|ler|p ?l|p ?log.*|logical error"
 _SPREAD = r"(?!.*err).*(\b(std|sd|stdev|var)|dev)(iation|iance)?\b.*"
 _SURE_ERROR = r".*\b(sem?|(std|standard) ?err(or)?)\b.*"
 _ERROR = (
     rf"{_SURE_ERROR}|.*(\berr|err(or|bar)?s?\b|\bunc|\bsigma|\bdelta.|fehler|[±σδ].).*"
     r"|[σ±]|\+/?-|d(?!t\b|im\b)..?( .*)?|d .*"
 )
-_NO_ERROR = rf"{_SPREAD}|.*(\b(rate|rel|relative|percent|ci\d*)\b|%).*"
+_NO_ERROR = rf"{_SPREAD}|.*(\b(rate|rel|relative|percent|ci\d*)\b|%).*|(logical|physical) error"
 # These tell the runs of one experiment apart, and describe no physics.
 BATCH = r".*(seed|\b(run|rep|batch|job|chunk|part|id|index|date|(run)?time|seconds|discards))"
 _UNNAMED = r"column \d+"
@@ -69,9 +69,10 @@ def named(columns: Any, table: pd.DataFrame) -> dict[str, str]:
     if len(set(chosen)) != len(wanted) or len(wanted) not in (3, 4):
         raise UnclearError(f"columns must be four of its columns, and not {columns!r}.")
     if len(chosen) == 3:
-        if roles is ROLES and _size(table[chosen[:1]]):
-            recipes.refuse_errorless("columns names no error.", table, chosen[:2], chosen[2])
         size = _size(table.drop(columns=chosen))
+        size_again = size and (table[size] == table[chosen[0]]).all()  # In the files' names too.
+        if roles is ROLES and (size_again or _size(table[chosen[:1]])):
+            recipes.refuse_errorless("columns names no error.", table, chosen[:2], chosen[2])
         if not size:
             raise UnclearError(f"columns {columns!r} leave out the size or the error.")
         chosen = [size, *chosen]
@@ -112,7 +113,8 @@ def guessed(table: pd.DataFrame) -> dict[str, str]:
         return dict(zip(ROLES, [size, control, rest[0], error], strict=True))
     if counts := _counts(table.drop(columns=size), varying):
         return dict(zip(COUNTS, [size, *counts], strict=True))
-    if not rest or called(f"{_ERROR}|{_HITS}", table, but=_NO_ERROR):
+    later_share = called(_SHARE, rest[1:]) and called(_TRIALS, rest)
+    if not rest or later_share or called(f"{_ERROR}|{_HITS}", table, but=_NO_ERROR):
         shown = ", ".join([size, control, *rest[:2]])
         raise UnclearError(f"its columns {shown} do not look like size, control, value and error.")
     cause = f"it has no standard error of {rest[0]}."
@@ -132,7 +134,10 @@ def _size(table: pd.DataFrame) -> str | None:
     in_names = [name for name in in_names if table[name].min() > 1]  # Else they count the files.
     # N is as often the number of samples, unless it stands in front.
     front = called(_SIZE, table.columns[:2], but="name.*") + called("d", table)
-    found = called(_LENGTH, whole) or [name for name in front if name in whole][:1]
+    front = [name for name in front if name in whole]
+    if front and table.groupby(front[0])[front[-1]].nunique().max() == 1:
+        front.reverse()  # Of a code's n qubits and its distance d, the length is d.
+    found = called(_LENGTH, whole) or front[:1]
     if in_names and not found:  # A first column that is fixed in each file is a rival.
         fixed = table.groupby(in_names)[whole[0]].nunique().max() == 1
         found = [whole[0], *in_names] if fixed and whole[0] == table.columns[0] else in_names
@@ -146,7 +151,7 @@ def _leading_size(table: pd.DataFrame) -> str:
     if called(_SIZE, [first]) or (repeats and called(".*", [first], _CONTROL)):
         return first
     sizes = {name: int(n) for name in others for n in re.findall(r"\d+", name)[-1:]}
-    errors = called(f"{_ERROR}|d.*", sizes)
+    errors = called(f"{_ERROR}|d.*", others, but=rf"(d|{_LENGTH}) ?\d+")  # d5 is a distance.
     values = {name: sizes[name] for name in called(".*", sizes, _UNNAMED) if name not in errors}
     if len(set(values.values())) == len(values) > 1 and table[first].is_unique:
         recipes.refuse_wide("it has a column for each size.", first, values, errors)

@@ -27,6 +27,9 @@ class Problem:
         """Return the fit to report, or raise `NotEnoughData` if no transition shows."""
         self._require_variation()
         best = self._search(may_drop, window, correction)
+        if correction == "auto" and best.correction and best.chance < LEVEL:
+            with suppress(NotEnoughData):  # The correction may have led the search astray.
+                best = min(best, self._search(may_drop, window, None), key=_reduced_chi2)
         try:
             self._require_clear(best)
         except NotEnoughData:

@@ -79,6 +79,8 @@ READ = [
     (csv("distance=d physical_error_rate=p num_shots=shots num_failures=errors"), None),
     (csv("L p N=shots fails=errors time=chi weight=std"), None),
     (csv("n=N distance=d p shots errors rate=m"), None),
+    (csv("n=N k=J d p errors shots"), None),
+    (csv("d p logical_error=m shots"), None),
     (csv("d rounds=L noise=p shots logical_errors=errors"), None),
     (csv("d p failure_rate=m shots"), None),
     (csv("d p shots logical_error_rate=m"), None),
@@ -119,6 +121,11 @@ def test_a_layout_is_read_right(text, columns):
     assert_right(read(text, columns))
 
 
+def test_a_degree_called_d_is_not_taken_for_a_distance():
+    table = TRUE.assign(T=(100 * TRUE["T"]).round())
+    assert_right(read(table.set_axis(["N", "d", "G", "dG"], axis=1).to_csv(index=False)), table)
+
+
 def test_repeated_counts_are_added_up():
     both = pd.concat([COUNTS, AGAIN])
     batches = both.assign(batch=np.repeat([1, 2], 15)).to_csv(index=False)
@@ -157,6 +164,7 @@ REFUSED = [
     (csv("L T m shots", header=False), None, "and no header"),
     (csv("d p shots errors", header=False), None, "and no header"),
     (csv("L T m chi", header=False), None, "larger than the range"),
+    (csv("d p q=chi logical_error=m shots"), None, "q, logical_error do not look like"),
     (csv("d p successes=ok failures=errors"), None, "hits/trials"),
     (csv("d p shots x_errors=errors z_errors=ok"), None, "hits/trials"),
     (csv("d p shots errors"), "d,p,errors,shots", "shots counts trials"),
@@ -233,6 +241,11 @@ def test_what_a_file_for_each_size_may_hold(saved, top, columns):
 def test_a_job_number_is_not_taken_for_the_size():
     save_by_size("out{odd}.dat", "L T m dm")
     assert_right(measurements.read("*.dat"))
+
+
+def test_a_size_in_both_the_name_and_a_column_is_not_taken_for_the_control():
+    save_by_size("percolation_{L}.dat", "T m L")
+    assert_right(follow_advice("*.dat", "names no error", "3,1,2")[1], roles=ROLES[:3])
 
 
 def test_a_file_for_each_point():
@@ -326,6 +339,11 @@ OTHER_FILES = [
         "a.csv",
         WIDE.set_axis([f"{y}_{L}" for y, L in WIDE], axis=1).to_csv,
     ),
+    (
+        "a column for each size",
+        "a.csv",
+        WIDE.set_axis(["d=5", "d=9", "d=13", "(σ)", "(σ)", "(σ)"], axis=1).to_csv,
+    ),
 ]
 
 
@@ -360,6 +378,7 @@ def test_the_advice_for_hdf5_works():
         (csv("L T m", header=False), "no standard error of column 3", None),
         (csv("L T chi m"), "names no error", "L,T,m"),
         (WIDE.m.to_csv(), "a column for each size", None),
+        (WIDE.m.add_prefix("d").to_csv(), "a column for each size", None),
         (WIDE.m.add_prefix("L=").to_csv(sep=" "), "a column for each size", None),
     ],
 )

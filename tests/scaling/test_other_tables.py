@@ -48,6 +48,18 @@ def test_a_correction_that_the_data_only_just_show_is_covered_whether_fitted_or_
     print("total errors", np.quantile(exponents, [0, 0.5, 0.9, 1]))
 
 
+def test_a_correction_does_not_lead_a_wide_coarse_table_astray():
+    """Failures of the toric code under matching, whose threshold is 0.103."""
+    errors = [
+        [6, 145, 821, 2558, 5131, 8243, 10676, 12682, 13777, 14280],
+        [0, 12, 308, 1734, 5030, 8926, 11944, 13717, 14531, 14891],
+        [0, 0, 126, 1259, 4771, 9468, 12788, 14387, 14837, 14984],
+    ]
+    points = {"L": np.repeat([8, 12, 16], 10), "x": np.tile(np.linspace(0.02, 0.2, 10), 3)}
+    table = pd.DataFrame(points | {"errors": np.ravel(errors), "shots": 20_000})
+    assert fit_collapse(counted(table), 0).centre.value == pytest.approx(0.103, abs=0.003)
+
+
 @pytest.mark.parametrize("row", [30, 73])
 def test_the_point_that_spoils_a_fit_is_named(row):
     table = step()

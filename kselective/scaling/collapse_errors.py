@@ -6,6 +6,7 @@ Barlow, "Systematic errors: facts and fictions", arXiv:hep-ex/0207026.
 
 from collections.abc import Callable, Mapping
 from typing import Any
+from uuid import uuid4
 
 import numpy as np
 
@@ -119,7 +120,7 @@ def _with_noise_of(results: Results, other: Mapping[str, Estimate]) -> dict[str,
     spread = np.std(other["x_exponent"].draws - a.draws) / a.value
     noise *= UNSEEN / max(spread, UNSEEN)
     directions = np.linalg.qr(noise.T).R.T / np.sqrt(REPLICAS)
-    keys = [(object(), 0) for _ in directions]
+    keys = [(uuid4(), 0) for _ in directions]
     return {
         name: with_shifts(results[name], dict(zip(keys, shifts, strict=True)))
         for name, shifts in zip(differences, directions, strict=True)

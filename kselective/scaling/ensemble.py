@@ -1,5 +1,6 @@
 """From a table of realizations to bootstrapped curves."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -66,13 +67,18 @@ class Ensemble:
         Parameters
         ----------
         branch : str
-            A condition on the rows, such as ``"spans"``.
+            A condition on the rows, such as ``"spans"``. It replaces any earlier one.
 
         Returns
         -------
         Ensemble
             It is resampled like this one.
         """
+        if not isinstance(branch, str | None):
+            raise TypeError('a branch is a condition in a string, such as "G > 0.3"')
+        if self.branch and branch and branch != self.branch:
+            both = f"({self.branch}) and ({branch})"
+            warnings.warn(f"This branch replaces the last. For both, write {both!r}.", stacklevel=2)
         if branch not in self._branches:
             self._branches[branch] = replace(self, branch=branch)
         return self._branches[branch]
@@ -80,8 +86,11 @@ class Ensemble:
     @property
     def samples(self) -> dict[tuple[int, float], Sample]:
         """The `Sample` at each ``(size, control value)``, in rising order."""
-        kept = np.asarray(True if self.branch is None else self.runs.eval(self.branch), bool)
-        values, kept = np.broadcast_arrays(self.runs[self.order].to_numpy(), kept)
+        met = pd.Series(True if self.branch is None else self.runs.eval(self.branch))
+        met = pd.to_numeric(met, errors="coerce")
+        if met.isna().any():
+            raise ValueError(f"the branch {self.branch!r} is neither true nor false in some rows")
+        values, kept = np.broadcast_arrays(self.runs[self.order].to_numpy(), met.to_numpy(bool))
         columns = [values, kept, self.runs[self.size], self.runs[self.control]]
         before = self._known.get("columns")
         if before is None or not all(map(np.array_equal, columns, before)):  # The table changed.

@@ -7,8 +7,9 @@ import copy
 import operator
 import zlib
 from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property, partialmethod
+from functools import cached_property, partial, partialmethod
 from typing import Any, TypeAlias
+from uuid import uuid4
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,6 +19,7 @@ from .doubt import FAILED_REPLICAS
 REPLICAS = 500
 
 # Where an estimate's replicas come from: for each source, its seed and how far it has been rotated.
+# A source is named by a UUID, which stays the same in a copy or a pickle.
 _Origins: TypeAlias = dict[object, tuple[int, int]]
 _MEASURED: _Origins = {"bootstrap": (-1, 0)}
 # How far each variant of the method moves a value, by its choice and the number of its option.
@@ -26,6 +28,10 @@ Shifts: TypeAlias = Mapping[tuple[object, int], Any]
 
 class NotEnoughData(ValueError):
     """The sizes, points or samples at hand cannot give the quantity asked for."""
+
+
+def _swapped(function: Callable[..., Any], ours: Any, theirs: Any) -> Any:
+    return function(theirs, ours)
 
 
 class Estimate:
@@ -70,7 +76,7 @@ class Estimate:
         self.error: Any = errors if errors.ndim else float(errors)
         self._shifts: Shifts = {}
         self._seed = seed_of(np.array([values, errors]))
-        self._origins: _Origins = {object(): (self._seed, 0)} if errors.any() else {}
+        self._origins: _Origins = {uuid4(): (self._seed, 0)} if errors.any() else {}
 
     @property
     def systematic(self) -> Any:
@@ -87,7 +93,7 @@ class Estimate:
 
     @systematic.setter
     def systematic(self, error: Any) -> None:
-        self._shifts = {(object(), 0): error + 0 * self.value} if np.any(error) else {}
+        self._shifts = {(uuid4(), 0): error + 0 * self.value} if np.any(error) else {}
 
     @property
     def total_error(self) -> Any:
@@ -148,7 +154,7 @@ class Estimate:
         estimates = independent(estimates)
         if not estimates:
             raise NotEnoughData("There are no estimates to join: no size or point is left.")
-        joined = cls.from_draws(np.stack([estimate.draws for estimate in estimates]))
+        joined = cls.from_draws(np.stack([draws_of(estimate) for estimate in estimates]))
         variants = _by_variant(estimates).items()
         joined._shifts = {key: np.stack(np.broadcast_arrays(*moves)) for key, moves in variants}
         return joined.resting_on(*estimates)
@@ -230,6 +236,10 @@ class Estimate:
         operands = independent([self, *others])
         with np.errstate(all="ignore"):
             result = self.from_draws(function(*map(draws_of, operands)))
+            alone = function(*(draws_of(one)[..., :1] for one in operands))  # With no replicas.
+            slack = result.error / 1000
+            if not np.size(alone) or not np.allclose(alone[..., 0], result.value, atol=slack):
+                raise ValueError("apply needs an elementwise function, and this one mixes replicas")
             shifts = {}
             for key, moves in _by_variant(operands).items():
                 pairs = zip(operands, moves, strict=True)
@@ -249,11 +259,11 @@ class Estimate:
     __add__ = __radd__ = partialmethod(_operate, operator.add)
     __mul__ = __rmul__ = partialmethod(_operate, operator.mul)
     __sub__ = partialmethod(_operate, operator.sub)
-    __rsub__ = partialmethod(_operate, lambda ours, theirs: theirs - ours)
+    __rsub__ = partialmethod(_operate, partial(_swapped, operator.sub))
     __truediv__ = partialmethod(_operate, operator.truediv)
-    __rtruediv__ = partialmethod(_operate, lambda ours, theirs: theirs / ours)
+    __rtruediv__ = partialmethod(_operate, partial(_swapped, operator.truediv))
     __pow__ = partialmethod(_operate, operator.pow)
-    __rpow__ = partialmethod(_operate, lambda ours, theirs: theirs**ours)
+    __rpow__ = partialmethod(_operate, partial(_swapped, operator.pow))
 
     def __neg__(self) -> "Estimate":
         return self.apply(np.negative)
@@ -262,10 +272,19 @@ class Estimate:
         """Flip the sign where the value is negative; replicas are not folded at zero."""
         return self * np.where(np.asarray(self.value) < 0, -1, 1)
 
+    def __len__(self) -> int:
+        """With a length, ``numpy.mean`` and the like see the entries of an array."""
+        if not np.ndim(self.value):
+            raise TypeError("a single estimate has no length")
+        return len(self.value)
+
+    def __bool__(self) -> bool:
+        return True
+
     def __getitem__(self, index: Any) -> "Estimate":
         if not np.ndim(self.value):
             raise TypeError("a single estimate cannot be indexed")
-        part = self.from_draws(self.draws[index])
+        part = self.from_draws(self.draws[*np.index_exp[index], :])
         part._shifts = {key: shift[index] for key, shift in self._shifts.items()}
         return part.resting_on(self)
 

@@ -5,6 +5,7 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Real
 from typing import Any, NamedTuple
+from uuid import uuid4
 
 import numpy as np
 import pandas as pd
@@ -155,7 +156,7 @@ def gather(
     results.variants = variants
     results._usual = usual
     results._weights = weights or [1.0] * len(variants)
-    analysis = object()  # The choices of another analysis are other choices.
+    analysis = uuid4()  # The choices of another analysis are other choices.
     for name, result in usual.items():
         shifts: dict[tuple[object, int], float] = {}
         moved = False

@@ -1,5 +1,6 @@
 """Errors against their textbook values, whatever the order or the origin of the rows."""
 
+import pickle
 import warnings
 
 import numpy as np
@@ -126,3 +127,38 @@ def test_a_rejected_fit_prints_as_one():
     fit = power_law([10, 100, 1000, 10000], Estimate([1, 2, 9, 10], 0.01))
     for text in repr(fit), f"{fit.exponent}", str(1 / fit.exponent), str(pd.Series([fit.exponent])):
         assert "†" in text
+
+
+def test_an_index_or_a_function_cannot_reach_the_replicas():
+    row = Estimate([1, 2, 3, 4], 0.1)
+    assert str(row[..., -1]) == "4.00(10)"
+    assert str(Estimate([[1, 2], [3, 4]], 0.1)[..., 0]) == "[1.00(10), 3.00(10)]"
+    with pytest.raises(IndexError):
+        row[:, 0]
+    for mixing in np.diff, lambda v: v / v.sum(), lambda v: v / v.max():
+        with pytest.raises(ValueError, match="elementwise"):
+            row.apply(mixing)
+
+
+def test_numpy_sees_the_entries_of_an_array_of_estimates():
+    mean = np.mean(Estimate([1, 2, 3, 4], 0.1))
+    assert (mean.value, mean.error) == pytest.approx((2.5, 0.05), abs=0.005)
+    assert str(Estimate.stack([Estimate(1, 0.1), 2])) == "[1.00(10), 2]"
+
+
+def test_a_pickle_moves_with_its_original():
+    x = 1 / (2 - Estimate(1, 0.1) * Estimate(0.5, 0.1))
+    x.systematic = 0.2
+    assert (pickle.loads(pickle.dumps(x)) - x).total_error == 0
+
+
+def test_a_branch_that_is_unclear_says_so():
+    runs = pd.DataFrame({"N": 9, "p": 0.5, "G": [0, 0.4, 0.6, 1] * 9, "word": "no"})
+    data = Ensemble(runs.assign(gaps=[True, None] * 18), control="p")
+    for column in "word", "gaps":
+        with pytest.raises(ValueError, match="neither true nor false"):
+            data.where(column).probability()
+    with pytest.raises(TypeError, match="in a string"):
+        data.where(runs.G > 0.5)
+    with pytest.warns(UserWarning, match=r"write '\(G > 0.3\) and \(G < 0.7\)'"):
+        data.where("G > 0.3").where("G < 0.7")

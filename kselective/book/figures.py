@@ -87,7 +87,8 @@ def fits(fitted: Mapping[str, PowerLaw], name: str, caption: str, slopes: bool =
         misses = side * (fit.y.value - fit(fit.sizes)) / fit.y.error
         below.axhline(0, color="k", linewidth=1)
         below.errorbar(fit.sizes, misses, 1, fmt=".", color="0.3", elinewidth=0.8)
-        below.set(xlabel="$N$", ylabel="miss / error", xlim=above.get_xlim())
+        below.set(xlabel="$N$", ylabel="miss / error")
+        below.sharex(above)
         below.set_title(f"chi-square {fit.chi2:.1f} / {fit.dof}", loc="right")
     plots.show(fig, "Power laws against N, and under each the misses of its points.", name)
     text.say(f"**{name}.** {caption}")
@@ -139,11 +140,12 @@ def raw(
         curves(ax, measured, markersize=3.5)
         ax.set(xlabel=f"${control}$", ylabel=label, yscale=yscale)
         if mark is not None:
-            ax.axvline(mark, color="0.4", linestyle=":", linewidth=0.9)
+            ax.axvline(mark, color="0.4", linestyle=":", linewidth=0.9, label=f"_${control}_c$")
         if landmarks is not None:
             places = dict(zip(measured, landmarks.value, strict=True))
             for n, index in by_size(measured).items():
-                ax.axvline(places[n], color=f"C{index}", linestyle="--", linewidth=0.8)
+                landmark = f"_landmark, $N = {labels(measured)[n]}$"
+                ax.axvline(places[n], color=f"C{index}", ls="--", linewidth=0.8, label=landmark)
     fig.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
     plots.show(fig, f"Measured curves against {control}, one for each size.", name)
     text.say(f"**{name}.** {caption}")
@@ -158,7 +160,7 @@ def spanning(ax: Axes, Pi: Curves, p_c: Estimate) -> None:
             smooth, curve(smooth).value, color=f"C{index}", linewidth=0.8, label=f"_fit, {name}"
         )
         plots.points(ax, curve.x, curve.y.value, curve.errors, index, label=f"_{name}")
-    ax.axvline(p_c.value, color="0.4", linestyle=":", linewidth=0.9)
+    ax.axvline(p_c.value, color="0.4", linestyle=":", linewidth=0.9, label="_$p_c$")
     ax.xaxis.set_major_locator(MaxNLocator(4))
     ax.set(xlabel="$p$", ylabel=r"$\Pi$", ylim=(0, 1.04))
     ax.set_title(f"$p_c = {p_c}$", loc="right")

@@ -51,7 +51,9 @@ def doubts(record: Record) -> list[str]:
     for row in record.rows:
         if row["status"] == "doubtful":
             heading = "Not measured:" if row["value"] is None else "† Do not trust our"
-            names.setdefault((heading, row["reason"]), []).append(label(row))
+            concerned = names.setdefault((heading, row["reason"]), [])
+            if label(row) not in concerned:
+                concerned.append(label(row))
     return [f"{heading} {', '.join(them)}. {reason}" for (heading, reason), them in names.items()]
 
 

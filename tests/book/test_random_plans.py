@@ -42,7 +42,8 @@ def test_the_grid_covers_the_step_and_resolves_it(run, degrees, K):
     ("plan", "degrees", "K", "cause"),
     [
         (plans.ErHybrid, "scale_free 2.5", 3, "no hybrid transition. The theory finds: continuous"),
-        (plans.ErHybrid, "regular 4", 3, "The first cut edge sets off the jump"),
+        (plans.ErHybrid, "regular 4", 3, "q = 0.*no other side to scan"),
+        (plans.ErTricritical, "poisson 2.72", 2, "no other side to scan"),
         (plans.ErContinuous, "regular 2", 3, "none at all"),
         (plans.ErTricritical, "regular 6", 2, "no tricritical transition"),
     ],

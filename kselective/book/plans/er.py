@@ -76,14 +76,14 @@ class _OnRandomNetworks(Plan):
         fitting = [point for point in found if point.kind == self.kind]
         if not fitting:
             others = [f"{point.kind} at $z = {self.z_0 * (1 - point.q):.4f}$" for point in found]
-            where = "On Erdős–Rényi networks" if self.degrees is None else "With these degrees"
+            where = "On Erdős–Rényi networks" if self.degrees is None else "On these networks"
             self.run.stop(
                 f"{where} {degree_label(self.K)} has no {self.kind} transition. "
                 f"The theory finds: {', '.join(others) or 'none at all'}."
             )
         point = fitting[-1]
-        if point.q == 0:
-            self.run.stop("The first cut edge sets off the jump, so it has no other side to scan.")
+        if point.q < 0.001:
+            self.run.stop(f"The transition is at $q = {point.q:.2g}$, with no other side to scan.")
         if point.kind == "hybrid" and point.G_before <= point.G_after:
             self.run.stop("$G$ does not jump up as $z$ grows, which the analysis assumes.")
         return point

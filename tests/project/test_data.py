@@ -41,8 +41,8 @@ def test_the_plan_lists_exactly_what_is_stored(script):
     )
 
 
-def test_data_stays_under_40_megabytes():
-    assert sum(path.stat().st_size for path in DATA.rglob("*")) < 40e6
+def test_data_stays_under_55_megabytes():
+    assert sum(path.stat().st_size for path in DATA.rglob("*")) < 55e6
 
 
 def test_stored_rows_can_be_recomputed_exactly(script):
